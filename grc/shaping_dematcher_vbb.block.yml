@@ -1,0 +1,42 @@
+id: shaping_dematcher_vbb
+label: Vector Dematcher
+category: '[Probabilistic Shaping]'
+flags: [python]
+
+parameters:
+- id: design
+  label: Design
+  dtype: raw
+  default: shaping.B2B([0.8, 0.2], n=1024)
+
+inputs:
+- label: symbols
+  domain: stream
+  dtype: byte
+  vlen: ${ getattr(design, 'n', 1) }
+
+outputs:
+- label: bits
+  domain: stream
+  dtype: byte
+  vlen: ${ getattr(design, 'm', 1) }
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(design, shaping.Design) }
+- ${ not isinstance(design, shaping.Design) or shaping.dematcher_vbb(design) is not None }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.dematcher_vbb(${design})
+
+documentation: |-
+  Turns each vector of n symbols back into a vector of m bits, one a byte.
+
+  Design: the ID of a Shaping Design block. Both ends need the same one.
+
+  A bad block gets the tag shaping_error and a message on the status port. Buffers for some sizes would pass 512 MB; use the stream block then.
+
+file_format: 1

@@ -1,0 +1,49 @@
+id: shaping_matcher_pdu
+label: PDU Matcher
+category: '[Probabilistic Shaping]'
+flags: [python]
+
+parameters:
+- id: design
+  label: Design
+  dtype: raw
+  default: shaping.B2B([0.8, 0.2], n=1024)
+- id: packed
+  label: Data
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Packed bytes, One bit a byte]
+- id: pad
+  label: Pad to Whole Blocks
+  dtype: bool
+  default: 'True'
+
+inputs:
+- id: in
+  domain: message
+
+outputs:
+- id: out
+  domain: message
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(design, shaping.Design) }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.matcher_pdu(${design}, ${packed}, ${pad})
+
+documentation: |-
+  Turns a PDU of data into a PDU of symbols, one a byte. Metadata passes through.
+
+  Design: the ID of a Shaping Design block. Both ends need the same one.
+
+  Pad to Whole Blocks: takes any length, and adds a 1 and then zeros. Without it a PDU must be a multiple of m bits.
+
+  A bad PDU has shaping_error in its metadata. A message that cannot be used at all goes to the status port.
+
+file_format: 1

@@ -1,0 +1,84 @@
+id: variable_shaping_design
+label: Shaping Design
+category: '[Probabilistic Shaping]'
+flags: [show_id, python]
+
+parameters:
+- id: matcher
+  label: Matcher
+  dtype: string
+  default: b2b
+  options: [b2b, ccdm, ess, one-to-one, typical-set, file]
+  option_labels: [Block-to-block, CCDM, ESS, One-to-one, Typical set, From a design file]
+- id: path
+  label: Design File
+  dtype: file_open
+  hide: ${ 'none' if matcher == 'file' else 'all' }
+- id: target
+  label: Target
+  dtype: raw
+  default: '[0.8, 0.2]'
+  hide: ${ 'all' if matcher == 'file' else 'none' }
+- id: n
+  label: Symbols n
+  dtype: int
+  default: '1024'
+  hide: ${ 'all' if matcher == 'file' else 'none' }
+- id: m
+  label: Bits m (0 picks)
+  dtype: int
+  default: '0'
+  hide: ${ 'all' if matcher == 'file' else 'none' if m else 'part' }
+- id: j
+  label: Word Bits j (0 picks)
+  dtype: int
+  default: '0'
+  hide: ${ 'all' if matcher != 'b2b' else 'none' if j else 'part' }
+- id: overflow
+  label: Overflow
+  dtype: string
+  default: guard
+  options: [guard, error]
+  option_labels: [Guard (lossless), Error (as in the paper)]
+  hide: ${ 'part' if matcher == 'b2b' else 'all' }
+- id: max_error
+  label: Overflow Probability
+  dtype: real
+  default: '1e-9'
+  hide: ${ 'none' if matcher == 'b2b' and overflow == 'error' and not m else 'all' }
+- id: epsilon
+  label: Epsilon
+  dtype: real
+  default: '0.1'
+  hide: ${ 'none' if matcher == 'typical-set' else 'all' }
+- id: scramble
+  label: Scramble
+  dtype: bool
+  default: 'True'
+  hide: ${ 'all' if matcher == 'file' else 'part' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: ${ 'all' if matcher == 'file' else 'part' }
+
+value: ${ shaping.grc_design(matcher, target, n, m, j, overflow, max_error, epsilon, scramble, seed, path) }
+
+templates:
+  imports: from gnuradio import shaping
+  var_make: self.${id} = ${id} = shaping.grc_design(${matcher}, (${target}), ${n}, ${m}, ${j}, ${overflow}, ${max_error}, ${epsilon}, ${scramble}, ${seed}, ${path})
+
+documentation: |-
+  A mapping between blocks of m bits and blocks of n symbols. Enter this block's ID as the Design of a matcher, a dematcher, a mapper, a detector and a monitor. Their sizes are available as design.m and design.n.
+
+  Matcher: block-to-block is the fastest and suits n from a few thousand. CCDM loses least on long blocks, ESS on short ones. The field also takes a variable.
+
+  Target: probabilities such as [0.8, 0.2], an expression such as shaping.maxwell_boltzmann(4, entropy=1.5), or in quotes a text such as "80%, 20%" or a file name. ESS uses only its size and entropy.
+
+  Word Bits j: 1 to 62. With two symbols, j=10 is several times faster than the longer words that are picked otherwise.
+
+  Scramble: lets any data, even zeros, give the target distribution. Turn it off for ESS to agree with other implementations.
+
+  Design File: written by gr_shaping design --save. Blocks keep the design that they started with.
+
+file_format: 1

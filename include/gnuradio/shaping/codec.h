@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/shaping/api.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::shaping
+{
+
+/// What a design hands to a codec. docs/mapping.md lists the fields of each kind.
+struct tables {
+    std::string kind;
+    std::map<std::string, std::vector<int64_t>> fields;
+};
+
+/// The outcome of one block.
+enum class status : uint8_t {
+    ok,
+    overflow, ///< the words do not fit in n symbols, so the block is cut short
+    not_bits, ///< an unpacked input byte was above 1; its lowest bit was used
+    invalid,  ///< the encoder never produces these symbols
+};
+
+SHAPING_API const char* to_string(status value);
+
+/// How data bits lie in memory. Blocks follow each other without a gap.
+struct bit_layout {
+    bool packed = false;  ///< 8 bits a byte, first bit highest; otherwise one bit a byte
+    size_t first_bit = 0; ///< where the first block starts, in bits
+};
+
+class mapping;
+
+/// Maps blocks of m bits to blocks of n symbols and back.
+///
+/// One object serves one thread. A copy is cheap and shares the tables. Working memory is
+/// allocated by the first calls and then reused.
+class SHAPING_API codec
+{
+public:
+    /// Throws std::invalid_argument, naming the field, unless the tables describe a mapping.
+    explicit codec(const tables& description);
+
+    size_t m() const;
+    size_t n() const;
+    /// Symbols are 0 to alphabet() - 1.
+    size_t alphabet() const;
+
+    /// Writes blocks * n symbols and one status for each block.
+    void encode(const uint8_t* bits, bit_layout layout, size_t blocks, uint8_t* symbols,
+                status* outcome);
+
+    /// Writes blocks * m bits, whatever the symbols are, and one status for each block.
+    /// Packed output keeps the bits before first_bit and ends with zeros up to a whole byte.
+    void decode(const uint8_t* symbols, size_t blocks, uint8_t* bits, bit_layout layout,
+                status* outcome);
+
+private:
+    void reserve(size_t blocks);
+    void scramble(uint8_t* block) const;
+
+    std::shared_ptr<const mapping> d_mapping;
+    std::shared_ptr<const std::vector<uint8_t>> d_scrambler; // empty if scrambling is off
+    size_t d_stride;                                         // bytes of a block in d_bits
+    std::vector<uint8_t> d_bits;
+    std::vector<uint64_t> d_scratch;
+};
+
+} // namespace gr::shaping

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Uncoded modulation of a matcher's symbols. With `complex`, two symbols make one sample, I first.
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/shaping/api.h>
+
+namespace gr::shaping
+{
+
+/// Symbol a becomes levels[a]; one without a level becomes 0 and is logged.
+class SHAPING_API level_mapper : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<level_mapper>;
+    /// With `bipolar` each level gets a sign: from the optional second input, where 1 means
+    /// negative, or else a pseudo-random one.
+    static sptr make(const std::vector<float>& levels, bool bipolar, bool complex);
+};
+
+/// A sample becomes the number of thresholds that it exceeds.
+class SHAPING_API level_detector : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<level_detector>;
+    /// With `bipolar` the magnitude counts, and the optional second output gets the signs.
+    static sptr make(const std::vector<float>& thresholds, bool bipolar, bool complex);
+};
+
+} // namespace gr::shaping

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/shaping/pdu_blocks.h>
+
+#include "blocks/pdu.h"
+#include "blocks/reporter.h"
+
+#include <gnuradio/io_signature.h>
+
+#include <algorithm>
+
+namespace gr::shaping
+{
+namespace
+{
+
+constexpr size_t max_pdu_symbols = size_t{1} << 30;
+
+template <class Block, bool Matching>
+class pdu_block final : public reporting<Block>
+{
+    using reporting<Block>::d_report;
+
+public:
+    pdu_block(const std::string& name, codec design, bool packed, bool pad)
+        : gr::block(name, gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
+          d_codec(std::move(design)), d_unit(packed ? 8 : 1), d_pad(pad)
+    {
+        this->message_port_register_in(pmt::mp("in"));
+        this->message_port_register_out(pmt::mp("out"));
+        this->set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) {
+            if (!is_byte_pdu(message))
+                refuse(message, 0, "a message is not a PDU of bytes");
+            else if (Matching)
+                match(message);
+            else
+                dematch(message);
+        });
+    }
+
+private:
+    void match(const pmt::pmt_t& message)
+    {
+        std::vector<uint8_t> data = pmt::u8vector_elements(pmt::cdr(message));
+        const size_t bits = data.size() * d_unit;
+        const size_t m = d_codec.m();
+        const size_t blocks = bits / m + (d_pad ? 1 : 0);
+        if (!d_pad && bits % m != 0)
+            return refuse(message, bits,
+                          "a PDU of " + std::to_string(bits) + " bits is not whole blocks of " +
+                              std::to_string(m) + "; turn padding on");
+        if (blocks > max_pdu_symbols / d_codec.n())
+            return refuse(message, bits, "a PDU would make more than 2^30 symbols; split it");
+        if (d_pad) {
+            data.push_back(end_marker());
+            data.resize((blocks * m + d_unit - 1) / d_unit);
+        }
+        std::vector<uint8_t> symbols(blocks * d_codec.n());
+        d_outcome.resize(blocks);
+        d_codec.encode(data.data(), {d_unit == 8}, blocks, symbols.data(), d_outcome.data());
+        publish(message, symbols);
+    }
+
+    void dematch(const pmt::pmt_t& message)
+    {
+        size_t size = 0;
+        const uint8_t* symbols = pmt::u8vector_elements(pmt::cdr(message), size);
+        const size_t blocks = size / d_codec.n();
+        const size_t bits = blocks * d_codec.m();
+        if (size % d_codec.n() != 0 || (d_pad ? blocks == 0 : bits % d_unit != 0))
+            return refuse(message, size,
+                          "a PDU of " + std::to_string(size) + " symbols is not whole blocks of " +
+                              std::to_string(d_codec.n()) + " that give whole bytes");
+        std::vector<uint8_t> data((bits + d_unit - 1) / d_unit);
+        d_outcome.resize(blocks);
+        d_codec.decode(symbols, blocks, data.data(), {d_unit == 8}, d_outcome.data());
+        if (d_pad) {
+            const auto last =
+                std::find_if(data.rbegin(), data.rend(), [](int x) { return x != 0; });
+            const size_t length = data.rend() - last - 1;
+            if (last != data.rend() && *last == end_marker() &&
+                length * d_unit + d_codec.m() >= bits)
+                data.resize(length);
+            else if (d_outcome.back() == status::ok)
+                d_outcome.back() = status::invalid;
+        }
+        publish(message, data);
+    }
+
+    uint8_t end_marker() const { return static_cast<uint8_t>(1 << (d_unit - 1)); }
+
+    void publish(const pmt::pmt_t& message, const std::vector<uint8_t>& result)
+    {
+        pmt::pmt_t metadata = pmt::car(message);
+        for (const status outcome : d_outcome) {
+            d_report.count(outcome);
+            if (outcome != status::ok)
+                metadata =
+                    pmt::dict_add(metadata, reporter::error_key(), pmt::mp(to_string(outcome)));
+        }
+        this->message_port_pub(pmt::mp("out"),
+                               pmt::cons(metadata, pmt::init_u8vector(result.size(), result)));
+    }
+
+    void refuse(const pmt::pmt_t& message, size_t amount, const std::string& explanation)
+    {
+        d_report.drop(amount, "refused", explanation,
+                      pmt::dict_add(pmt::make_dict(), pmt::mp("message"), message));
+    }
+
+    codec d_codec;
+    const size_t d_unit; // data bits in a byte
+    const bool d_pad;
+    std::vector<status> d_outcome;
+};
+
+} // namespace
+
+matcher_pdu::sptr matcher_pdu::make(const codec& design, bool packed, bool pad)
+{
+    return gnuradio::make_block_sptr<pdu_block<matcher_pdu, true>>("matcher_pdu", design, packed,
+                                                                   pad);
+}
+
+dematcher_pdu::sptr dematcher_pdu::make(const codec& design, bool packed, bool pad)
+{
+    return gnuradio::make_block_sptr<pdu_block<dematcher_pdu, false>>("dematcher_pdu", design,
+                                                                      packed, pad);
+}
+
+} // namespace gr::shaping

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/shaping/codec.h>
+#include <gnuradio/shaping/counters.h>
+
+#include <atomic>
+
+namespace gr::shaping
+{
+
+/// Keeps a block's counters and tells the log and the "status" port about trouble.
+class reporter
+{
+public:
+    reporter(gr::block& owner, gr::logger_ptr log);
+
+    /// The key of the tag or metadata entry that marks bad data.
+    static pmt::pmt_t error_key();
+
+    /// Counts the next block.
+    void count(status outcome);
+
+    /// Counts the next block, and tags it at `offset` of output 0 if it is bad.
+    void count(status outcome, uint64_t offset);
+
+    /// Counts bits or symbols as dropped. `details` joins the status message.
+    void drop(uint64_t amount, const std::string& error, const std::string& explanation,
+              const pmt::pmt_t& details = pmt::make_dict());
+
+    void report(const std::string& error, const std::string& explanation,
+                pmt::pmt_t details = pmt::make_dict());
+
+    std::atomic<uint64_t> blocks{0};
+    std::atomic<uint64_t> errors{0};
+    std::atomic<uint64_t> dropped{0};
+
+private:
+    gr::block& d_owner;
+    gr::logger_ptr d_log;
+    std::map<std::string, uint64_t> d_reports;
+};
+
+/// Implements the counters of a public block class.
+template <class Block>
+class reporting : public Block
+{
+public:
+    uint64_t blocks() const override { return d_report.blocks; }
+    uint64_t errors() const override { return d_report.errors; }
+    uint64_t dropped() const override { return d_report.dropped; }
+
+protected:
+    reporting() : d_report(*this, this->d_logger)
+    {
+        this->message_port_register_out(pmt::mp("status"));
+    }
+
+    reporter d_report;
+};
+
+} // namespace gr::shaping

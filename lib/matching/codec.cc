@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/shaping/codec.h>
+
+#include "matching/bits.h"
+#include "matching/mapping.h"
+#include "random.h"
+
+#include <algorithm>
+
+namespace gr::shaping
+{
+namespace
+{
+
+std::unique_ptr<mapping> make_mapping(const tables& from)
+{
+    if (from.kind == "b2b")
+        return make_b2b(from);
+    if (from.kind == "shells")
+        return make_shells(from);
+    if (from.kind == "ccdm")
+        return make_ccdm(from);
+    if (from.kind == "ess")
+        return make_ess(from);
+    throw std::invalid_argument("tables are of the unknown kind '" + from.kind + "'");
+}
+
+// Zeroes what follows the first m bits, up to the end of the slack.
+void trim(uint8_t* block, size_t m)
+{
+    block[m / 8] &= static_cast<uint8_t>(0xFF00 >> m % 8);
+    std::memset(block + m / 8 + 1, 0, bit_slack - 1);
+}
+
+std::vector<uint8_t> scrambler_for(const tables& from, size_t m)
+{
+    const uint64_t seed = seed_field(from);
+    if (field(from, "scramble", 0, 1) == 0)
+        return {};
+    std::vector<uint8_t> sequence(padded_bytes(m));
+    for (size_t i = 0; i < ceil_div(m, 64); ++i)
+        store_big(&sequence[8 * i], splitmix(seed, i));
+    trim(sequence.data(), m);
+    sequence.resize(ceil_div(m, 64) * 8);
+    return sequence;
+}
+
+void load_packed(const uint8_t* from, size_t position, size_t m, uint8_t* block)
+{
+    const size_t skip = position % 8;
+    std::memcpy(block, from + position / 8, ceil_div(skip + m, 8));
+    if (skip != 0)
+        for (size_t i = 0; 8 * i < m; i += 8)
+            store_big(block + i, load_big(block + i) << skip | block[i + 8] >> (8 - skip));
+    trim(block, m);
+}
+
+// Shifts the block in place.
+void store_packed(uint8_t* block, size_t m, uint8_t* to, size_t position)
+{
+    const size_t skip = position % 8;
+    to += position / 8;
+    if (skip != 0) {
+        uint64_t carry = to[0] >> (8 - skip);
+        for (size_t i = 0; 8 * i < skip + m; i += 8) {
+            const uint64_t word = load_big(block + i);
+            store_big(block + i, carry << (64 - skip) | word >> skip);
+            carry = word;
+        }
+    }
+    std::memcpy(to, block, ceil_div(skip + m, 8));
+}
+
+} // namespace
+
+const char* to_string(status value)
+{
+    switch (value) {
+    case status::ok:
+        return "ok";
+    case status::overflow:
+        return "overflow";
+    case status::not_bits:
+        return "not_bits";
+    case status::invalid:
+        break;
+    }
+    return "invalid";
+}
+
+codec::codec(const tables& description)
+    : d_mapping(make_mapping(description)),
+      d_scrambler(std::make_shared<std::vector<uint8_t>>(scrambler_for(description, d_mapping->m))),
+      d_stride(padded_bytes(d_mapping->m))
+{
+}
+
+size_t codec::m() const
+{
+    return d_mapping->m;
+}
+
+size_t codec::n() const
+{
+    return d_mapping->n;
+}
+
+size_t codec::alphabet() const
+{
+    return d_mapping->alphabet;
+}
+
+void codec::reserve(size_t blocks)
+{
+    if (d_bits.size() < blocks * d_stride) {
+        d_bits.resize(blocks * d_stride);
+        d_scratch.resize(blocks * d_mapping->scratch_words());
+    }
+}
+
+void codec::scramble(uint8_t* __restrict block) const
+{
+    const uint8_t* __restrict sequence = d_scrambler->data();
+    const size_t size = d_scrambler->size();
+    for (size_t i = 0; i < size; i += 8)
+        store_little(block + i, load_little(block + i) ^ load_little(sequence + i));
+}
+
+void codec::encode(const uint8_t* bits, bit_layout layout, size_t blocks, uint8_t* symbols,
+                   status* outcome)
+{
+    const mapping& map = *d_mapping;
+    reserve(1);
+    uint8_t* block = d_bits.data();
+    for (size_t i = 0; i < blocks; ++i) {
+        const size_t position = layout.first_bit + i * map.m;
+        bool clean = true;
+        if (layout.packed) {
+            load_packed(bits, position, map.m, block);
+        } else {
+            clean = pack_high_first(bits + position, map.m, block);
+            trim(block, map.m);
+        }
+        scramble(block);
+        const status result = map.encode(block, symbols + i * map.n, d_scratch.data());
+        outcome[i] = clean ? result : status::not_bits;
+    }
+}
+
+void codec::decode(const uint8_t* symbols, size_t blocks, uint8_t* bits, bit_layout layout,
+                   status* outcome)
+{
+    const mapping& map = *d_mapping;
+    reserve(std::min(blocks, decode_batch));
+    for (size_t first = 0; first < blocks; first += decode_batch) {
+        const size_t count = std::min(decode_batch, blocks - first);
+        std::memset(d_bits.data(), 0, count * d_stride);
+        map.decode_many(symbols + first * map.n, count, d_bits.data(), d_stride, outcome + first,
+                        d_scratch.data());
+        for (size_t i = 0; i < count; ++i) {
+            uint8_t* block = &d_bits[i * d_stride];
+            const size_t position = layout.first_bit + (first + i) * map.m;
+            scramble(block);
+            if (layout.packed)
+                store_packed(block, map.m, bits, position);
+            else
+                unpack_high_first(block, map.m, bits + position);
+        }
+    }
+}
+
+} // namespace gr::shaping

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Probabilistic shaping for GNU Radio.
+
+>>> design = shaping.B2B([0.8, 0.2], n=58320)
+>>> bits, ok = design.decode(design.encode(bits))
+"""
+
+import os
+
+from ._native import (
+    dematcher_bb,
+    dematcher_pdu,
+    dematcher_vbb,
+    matcher_bb,
+    matcher_pdu,
+    matcher_vbb,
+    set_simd_target,
+    simd_target,
+    simd_targets,
+)
+from .grc import grc_design
+from .link.rates import best_target, bit_metric_rate, mutual_information
+from .matchers.b2b import B2B
+from .matchers.blocks import detector, mapper, monitor
+from .matchers.catalogue import make_design
+from .matchers.ccdm import CCDM
+from .matchers.design import Design, OverflowWarning
+from .matchers.design_file import load
+from .matchers.ess import ESS
+from .matchers.fixed_to_variable import FixedToVariable
+from .matchers.maxwell_boltzmann import maxwell_boltzmann
+from .matchers.shells import OneToOne, TypicalSet
+from .matchers.target import entropy
+from .matchers.target_text import read_target
+from .matchers.variable_to_fixed import VariableToFixed
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "B2B",
+    "CCDM",
+    "ESS",
+    "Design",
+    "FixedToVariable",
+    "OneToOne",
+    "OverflowWarning",
+    "TypicalSet",
+    "VariableToFixed",
+    "best_target",
+    "bit_metric_rate",
+    "dematcher_bb",
+    "dematcher_pdu",
+    "dematcher_vbb",
+    "detector",
+    "entropy",
+    "grc_design",
+    "load",
+    "make_design",
+    "mapper",
+    "matcher_bb",
+    "matcher_pdu",
+    "matcher_vbb",
+    "maxwell_boltzmann",
+    "monitor",
+    "mutual_information",
+    "read_target",
+    "set_simd_target",
+    "simd_target",
+    "simd_targets",
+]
+
+if os.environ.get("GR_SHAPING_SIMD"):
+    set_simd_target(os.environ["GR_SHAPING_SIMD"])

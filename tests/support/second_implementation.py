@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Slow encoders that follow docs/mapping.md, sharing no code with the module."""
+
+import math
+from fractions import Fraction
+from functools import cache
+
+
+def encode(text, bits):
+    kind, *lines = text.splitlines()
+    t = {line.split()[0]: [int(x) for x in line.split()[1:]] for line in lines}
+    (m,), (n,), (seed,) = t["m"], t["n"], t["seed"]
+    bits = "".join(map(str, bits))
+    if t["scramble"] == [1]:
+        sequence = "".join(f"{mix(seed, i):064b}" for i in range(m // 64 + 1))
+        bits = "".join(str(int(a != b)) for a, b in zip(bits, sequence, strict=False))
+    return {"b2b": b2b, "shells": shells, "ccdm": ccdm, "ess": ess}[kind](t, bits, n)
+
+
+def mix(seed, i):
+    z = (seed + (i + 1) * 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
+def tree_code(lengths):
+    words, start = [], Fraction(0)
+    for length in lengths:
+        words.append([int(digit) for digit in f"{int(start * 2**length):0{length}b}"])
+        start += Fraction(1, 2**length)
+    return words.__getitem__
+
+
+def counted_code(costs, window, width):
+    counts = [0] + [1] * window
+    while counts[-1] < 2**width:
+        counts.append(sum(counts[-cost] for cost in costs if cost < len(counts)))
+
+    def word(index):
+        ranks, budget = [], len(counts) - 1
+        while budget > window:
+            rank = 0
+            while index >= counts[budget - costs[rank]]:
+                index -= counts[budget - costs[rank]]
+                rank += 1
+            ranks.append(rank)
+            budget -= costs[rank]
+        return ranks
+
+    return word
+
+
+def tail(bits, base):
+    holds = {g: (base**g).bit_length() - 1 for g in range(1, 63) if base**g <= 2**62}
+    size = holds[max(holds, key=lambda g: (Fraction(holds[g], g), g))]
+    ranks = []
+    for start in range(0, len(bits), size):
+        group = bits[start : start + size]
+        digits = min(g for g in holds if holds[g] >= len(group))
+        ranks += [int(group, 2) // base**place % base for place in reversed(range(digits))]
+    return ranks
+
+
+@cache
+def ring(counts, seed):
+    symbols = [symbol for symbol, count in enumerate(counts) for _ in range(count)]
+    for i in range(65535, 0, -1):
+        other = mix(seed + 2**32, i) % (i + 1)
+        symbols[i], symbols[other] = symbols[other], symbols[i]
+    return symbols
+
+
+def b2b(t, bits, n):
+    (base,), ranks, rest = t["tail_base"], [], bits
+    for width in t["widths"]:
+        if "lengths" in t:
+            word, longest = tree_code(t["lengths"]), max(t["lengths"])
+        else:
+            word = counted_code(t["costs"], t["window"][0], width)
+            longest = len(word(0))
+        while len(rest) >= width:
+            if base and len(ranks) + longest + len(tail(rest[width:], base)) > n:
+                break
+            ranks, rest = ranks + word(int(rest[:width], 2)), rest[width:]
+    symbols = [t["order"][rank] for rank in ranks + (tail(rest, base) if base else [])]
+
+    filled = bits + "0" * (-len(bits) % 64)
+    data = int(filled, 2).to_bytes(len(filled) // 8, "big")
+    total = sum(int.from_bytes(data[i : i + 8], "little") for i in range(0, len(data), 8))
+    start, padding = mix(total % 2**64, 0), ring(tuple(t["padding"]), t["seed"][0])
+    return (symbols + [padding[(start + i) % 65536] for i in range(n - len(symbols))])[:n]
+
+
+def shells(t, bits, n):
+    index, (rare,), (common,), symbols = int(bits, 2), t["fewest"], t["common"], []
+    while index >= math.comb(n, rare):
+        index, rare = index - math.comb(n, rare), rare + 1
+    for left in reversed(range(n)):
+        symbols.append(common ^ (index >= math.comb(left, rare)))
+        if symbols[-1] != common:
+            index, rare = index - math.comb(left, rare), rare - 1
+    return symbols
+
+
+def ccdm(t, bits, n):
+    left, width, symbols = list(t["composition"]), 2**62, []
+    point = Fraction(int(bits, 2) * width, 2 ** len(bits))
+    for count in range(n, 0, -1):
+        unit = -(-width // count)
+        symbol = next(a for a in range(len(left)) if point < unit * sum(left[: a + 1]))
+        low = unit * sum(left[:symbol])
+        point, width = point - low, min(low + unit * left[symbol], width) - low
+        while width < 2**62:
+            point, width = 2 * point, 2 * width
+        left[symbol] -= 1
+        symbols.append(symbol)
+    return symbols
+
+
+def ess(t, bits, n):
+    costs = [a * (a + 1) // 2 for a in range(t["alphabet"][0])]
+    index, (budget,), symbols = int(bits, 2), t["levels"], []
+    counts = [[1] * (budget + 1)]
+    while len(counts) < n:
+        counts.append([sum(counts[-1][b - c] for c in costs if c <= b) for b in range(budget + 1)])
+    for row in reversed(counts):
+        symbol = 0
+        while index >= row[budget - costs[symbol]]:
+            index, symbol = index - row[budget - costs[symbol]], symbol + 1
+        budget -= costs[symbol]
+        symbols.append(symbol)
+    return symbols
