@@ -3,6 +3,9 @@ file(GLOB algorithm_sources CONFIGURE_DEPENDS *.cc matching/*.cc fec/*.cc modem/
 add_library(shaping-algorithms OBJECT ${algorithm_sources})
 target_include_directories(shaping-algorithms PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(shaping-algorithms PUBLIC PkgConfig::HIGHWAY PkgConfig::GMP)
+# The kernels keep vectors in arrays, which those of scalable size cannot be in.
+target_compile_definitions(shaping-algorithms PRIVATE
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-shaping SHARED ${block_sources})

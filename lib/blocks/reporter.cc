@@ -14,6 +14,8 @@ const char* explain(status outcome)
         return "a block overflowed and lost its end; overflow='guard' prevents this";
     if (outcome == status::not_bits)
         return "the input holds values above 1; is it packed?";
+    if (outcome == status::undecodable)
+        return "a frame could not be decoded; check the SNR, the noise variance and the alignment";
     return "a block is not one of this design's; check the channel, the alignment and the design";
 }
 

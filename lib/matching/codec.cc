@@ -82,6 +82,8 @@ const char* to_string(status value)
         return "overflow";
     case status::not_bits:
         return "not_bits";
+    case status::undecodable:
+        return "undecodable";
     case status::invalid:
         break;
     }

@@ -11,14 +11,24 @@ from ._native import (
     dematcher_bb,
     dematcher_pdu,
     dematcher_vbb,
+    ldpc_decoder_fb,
+    ldpc_encoder_bb,
+    link_dematcher_bb,
+    link_demodulator_cb,
+    link_matcher_bb,
+    link_modulator_bc,
     matcher_bb,
     matcher_pdu,
     matcher_vbb,
+    qam_mapper_bc,
     set_simd_target,
     simd_target,
     simd_targets,
+    soft_demapper_cf,
 )
 from .grc import grc_design
+from .link.ldpc import Ldpc
+from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
 from .matchers.b2b import B2B
 from .matchers.blocks import detector, mapper, monitor
@@ -33,6 +43,9 @@ from .matchers.shells import OneToOne, TypicalSet
 from .matchers.target import entropy
 from .matchers.target_text import read_target
 from .matchers.variable_to_fixed import VariableToFixed
+from .radio.channel import channel
+from .radio.modem import Frame, ModemRx, ModemTx, receiver, transmitter
+from .radio.modes import Mode, modes
 
 __version__ = "1.0.0"
 
@@ -42,18 +55,31 @@ __all__ = [
     "ESS",
     "Design",
     "FixedToVariable",
+    "Frame",
+    "Ldpc",
+    "Link",
+    "Mode",
+    "ModemRx",
+    "ModemTx",
     "OneToOne",
     "OverflowWarning",
     "TypicalSet",
     "VariableToFixed",
     "best_target",
     "bit_metric_rate",
+    "channel",
     "dematcher_bb",
     "dematcher_pdu",
     "dematcher_vbb",
     "detector",
     "entropy",
     "grc_design",
+    "ldpc_decoder_fb",
+    "ldpc_encoder_bb",
+    "link_dematcher_bb",
+    "link_demodulator_cb",
+    "link_matcher_bb",
+    "link_modulator_bc",
     "load",
     "make_design",
     "mapper",
@@ -61,12 +87,17 @@ __all__ = [
     "matcher_pdu",
     "matcher_vbb",
     "maxwell_boltzmann",
+    "modes",
     "monitor",
     "mutual_information",
+    "qam_mapper_bc",
     "read_target",
+    "receiver",
     "set_simd_target",
     "simd_target",
     "simd_targets",
+    "soft_demapper_cf",
+    "transmitter",
 ]
 
 if os.environ.get("GR_SHAPING_SIMD"):

@@ -7,12 +7,13 @@ from collections.abc import Collection
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 T = TypeVar("T")
 
 Bytes = NDArray[np.uint8]
 Floats = NDArray[np.float64]
+Samples = NDArray[np.complex64]
 Flags = NDArray[np.bool_]
 
 
@@ -79,6 +80,13 @@ def bit_blocks(name: str, values: ArrayLike, length: int, check_bytes: bool = Tr
     if array.dtype != np.uint8 or (check_bytes and array.max(initial=0) > 1):
         require_bits(name, array)
     return np.ascontiguousarray(array, np.uint8)
+
+
+def floats(name: str, values: ArrayLike, length: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Blocks as contiguous float32 or complex64. What is too large for those becomes infinite."""
+    array = blocks(name, values, length, "uif" + np.dtype(dtype).kind)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.ascontiguousarray(array, dtype)
 
 
 def frozen(values: ArrayLike) -> Floats:

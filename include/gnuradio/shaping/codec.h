@@ -22,9 +22,10 @@ struct tables {
 /// The outcome of one block.
 enum class status : uint8_t {
     ok,
-    overflow, ///< the words do not fit in n symbols, so the block is cut short
-    not_bits, ///< an unpacked input byte was above 1; its lowest bit was used
-    invalid,  ///< the encoder never produces these symbols
+    overflow,    ///< the words do not fit in n symbols, so the block is cut short
+    not_bits,    ///< an unpacked input byte was above 1; its lowest bit was used
+    invalid,     ///< the encoder never produces these symbols
+    undecodable, ///< a link's error correction failed
 };
 
 SHAPING_API const char* to_string(status value);

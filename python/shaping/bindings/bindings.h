@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/block.h>
+
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -33,6 +35,28 @@ Codec codec_of(const py::object& owner, const std::string& argument, const std::
     return inner.cast<Codec>();
 }
 
+template <class Block, class... Bases>
+using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Class>
+Class& bind_counters(Class& block)
+{
+    using Block = typename Class::type;
+    return block
+        .def(
+            "blocks", [](const Block& self) { return self.blocks(); },
+            "Blocks or frames that went out, good and bad.")
+        .def(
+            "errors", [](const Block& self) { return self.errors(); },
+            "Those that overflowed, were invalid or undecodable, or held values that are not bits.")
+        .def(
+            "dropped", [](const Block& self) { return self.dropped(); },
+            "Bits and symbols that did not go out, such as an incomplete last block.");
+}
+
+void bind_link(py::module& module);
+void bind_radio(py::module& module);
+void bind_link_blocks(py::module& module);
 void bind_matching(py::module& module);
 void bind_matching_blocks(py::module& module);
 

@@ -12,31 +12,18 @@ namespace gr::shaping
 namespace
 {
 
-template <class Block, class... Bases>
-using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 // Binds a block whose make() takes a design and then Options.
 template <class Class, class... Options, class... Names>
 void bind_counting(Class block,
                    std::shared_ptr<typename Class::type> (*make)(const codec&, Options...),
                    Names... names)
 {
-    using Block = typename Class::type;
-    block
-        .def(py::init([make](const py::object& design, Options... options) {
-                 return make(codec_of<codec>(design, "design", "shaping.B2B([0.8, 0.2], n=1024)"),
-                             options...);
-             }),
-             py::arg("design"), names...)
-        .def(
-            "blocks", [](const Block& self) { return self.blocks(); },
-            "Blocks that went out, good and bad.")
-        .def(
-            "errors", [](const Block& self) { return self.errors(); },
-            "Blocks that overflowed, were invalid, or held values that are not bits.")
-        .def(
-            "dropped", [](const Block& self) { return self.dropped(); },
-            "Bits and symbols that did not go out, such as an incomplete last block.");
+    bind_counters(block).def(
+        py::init([make](const py::object& design, Options... options) {
+            return make(codec_of<codec>(design, "design", "shaping.B2B([0.8, 0.2], n=1024)"),
+                        options...);
+        }),
+        py::arg("design"), names...);
 }
 
 template <class Block>

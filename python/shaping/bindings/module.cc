@@ -15,4 +15,7 @@ PYBIND11_MODULE(_native, module)
                "Switch the process to one of simd_targets(). Call it while nothing runs.");
     bind_matching(module);
     bind_matching_blocks(module);
+    bind_link(module);
+    bind_link_blocks(module);
+    bind_radio(module);
 }

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/shaping/codec.h>
+#include <gnuradio/shaping/ldpc.h>
+
+#include <complex>
+#include <optional>
+
+namespace gr::shaping
+{
+
+class qam;
+
+/// Probabilistic amplitude shaping: a frame's payload to QAM symbols of unit mean power, and back.
+/// docs/link.md defines the mapping. Bits are one a byte.
+///
+/// One object serves one thread. A copy shares the tables.
+class SHAPING_API link
+{
+public:
+    /// `distribution` is that of the amplitudes 1, 3, 5, ... of I and Q, and `order` lists the bit
+    /// levels, 0 for the sign, as they fill the code word. Without a matcher all levels carry
+    /// plain data. Throws std::invalid_argument if the parts do not fit together.
+    link(ldpc code, std::optional<codec> matcher, const std::vector<double>& distribution,
+         const std::vector<size_t>& order);
+
+    size_t payload_bits() const { return d_scrambler->size(); }
+    size_t symbols() const;
+    const ldpc& code() const { return d_code; }
+
+    status modulate(const uint8_t* payload, std::complex<float>* symbols);
+
+    /// `noise_variance` is E|noise|^2 of a symbol. A value that is not finite counts as erased.
+    decoding demodulate(const std::complex<float>* symbols, float noise_variance, uint8_t* payload);
+
+    // The steps of those two, around the code's encode() and decode().
+
+    /// The payload to the code's k data bits.
+    status match(const uint8_t* payload, uint8_t* data);
+    /// A code word to symbols.
+    void map(const uint8_t* word, std::complex<float>* symbols) const;
+    /// Symbols to the code word's log-likelihood ratios, positive for 1, exact up to about 35.
+    void demap(const std::complex<float>* symbols, float noise_variance, float* llr) const;
+    /// The code's k data bits to the payload.
+    status dematch(const uint8_t* data, uint8_t* payload);
+
+private:
+    status worst_outcome() const;
+
+    ldpc d_code;
+    std::optional<codec> d_matcher;
+    std::shared_ptr<const qam> d_qam;
+    std::shared_ptr<const std::vector<uint8_t>> d_scrambler;
+    size_t d_matched_bits = 0; // the start of the payload, which becomes amplitudes
+    size_t d_label_bits = 0;   // the start of the code word, which holds their labels
+    std::vector<status> d_outcome;
+    std::vector<uint8_t> d_bits;
+    std::vector<uint8_t> d_amplitudes;
+    std::vector<uint8_t> d_word;
+};
+
+} // namespace gr::shaping

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Packets to samples and back. docs/frames.md defines the signal and explains the receiver.
+// One object serves one thread.
+#pragma once
+
+#include <gnuradio/shaping/link.h>
+
+#include <functional>
+#include <string>
+
+namespace gr::shaping
+{
+
+/// A way to send a frame. Its header names it by `id`, 0 to 127.
+struct mode {
+    std::string name;
+    unsigned id;
+    link coding;
+    size_t pilot_spacing; ///< data symbols before each pilot; divides coding.symbols()
+};
+
+constexpr size_t max_packet_bytes = size_t{1} << 20;
+
+class SHAPING_API modem_tx
+{
+public:
+    /// `amplitude` is the RMS of the samples, whose I and Q are clipped at 1.
+    /// Throws std::invalid_argument for a bad argument, as set_mode() and send() do.
+    modem_tx(std::vector<mode> modes, const std::string& mode_name, size_t sps, float amplitude);
+    modem_tx(modem_tx&& other) noexcept;
+    ~modem_tx();
+
+    /// Takes effect from the next frame.
+    void set_mode(const std::string& name);
+
+    /// Queues a packet of 1 to max_packet_bytes.
+    void send(const uint8_t* data, size_t size);
+
+    /// Bytes of frames that the queued packets still need.
+    size_t queued() const;
+    bool fills_frame() const;
+
+    /// Appends a frame with as much of the queue as fits; with none, the frame is idle.
+    void write_frame(std::vector<std::complex<float>>& samples);
+
+    /// Ends a burst, if one is open: appends the last pulses and a short silence.
+    void write_tail(std::vector<std::complex<float>>& samples);
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+struct frame_counts {
+    uint64_t good = 0;
+    uint64_t bad = 0;    ///< found, but not decoded
+    uint64_t missed = 0; ///< never found; known from the counters of good frames
+};
+
+/// What the receiver learnt from a frame whose header it read.
+struct frame_report {
+    /// Empty for a good frame; or "undecodable", "truncated", or "unknown_format" for a version
+    /// or mode of a later release.
+    std::string error;
+    std::string mode;
+    unsigned counter = 0;
+    double snr_db = 0;         ///< after the equaliser
+    double carrier_offset = 0; ///< as a share of the symbol rate
+    double clock_ppm = 0;      ///< positive if a symbol takes more samples than it should
+    int iterations = 0;
+    frame_counts counts;                      ///< so far, this frame included
+    std::vector<std::complex<float>> symbols; ///< the equalised data symbols
+};
+
+class SHAPING_API modem_rx
+{
+public:
+    struct listener {
+        std::function<void(const frame_report&)> frame;
+        /// Called after frame() for each packet that ends in that frame.
+        std::function<void(const frame_report&, const std::vector<uint8_t>&)> packet;
+    };
+
+    modem_rx(std::vector<mode> modes, size_t sps);
+    modem_rx(modem_rx&& other) noexcept;
+    ~modem_rx();
+
+    /// Takes samples in pieces of any size; what comes out does not depend on the cuts.
+    void feed(const std::complex<float>* samples, size_t count, const listener& to);
+
+    /// Tells of the stream's end, so that the last frame need not wait for samples after it.
+    void finish(const listener& to);
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+} // namespace gr::shaping

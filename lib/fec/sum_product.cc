@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Beliefs and messages are ratios P(0) / P(1), so the tanh rule needs no logarithm:
+// tanh(L / 2) = (ratio - 1) / (ratio + 1).
+#include "fec/sum_product.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gr::shaping
+{
+namespace
+{
+
+// Messages stay below e^29 and the channel below e^60, so no belief leaves a double's range.
+constexpr double nearly_one = 1 - 1e-12;
+constexpr float max_llr = 60;
+
+using members = std::array<size_t, graph::max_degree>;
+
+// Calls visit(bits, degree) for each check, until it returns false.
+template <class Visit>
+bool each_check(const graph& code, Visit visit)
+{
+    members bits{};
+    bool first = true;
+    for (const auto& edges : code.layers) {
+        for (size_t lane = 0; lane < graph::lanes; ++lane, first = false) {
+            for (size_t i = 0; i < edges.size(); ++i)
+                bits[i] = edges[i].group * graph::lanes + (lane + edges[i].shift) % graph::lanes;
+            if (!visit(bits, edges.size() - (first ? 1 : 0)))
+                return false;
+        }
+    }
+    return true;
+}
+
+void update(const members& bits, size_t degree, double* beliefs, double* messages)
+{
+    std::array<double, graph::max_degree> extrinsic;
+    std::array<double, graph::max_degree> tanh;
+    std::array<double, graph::max_degree> before;
+    double product = nearly_one;
+    for (size_t i = 0; i < degree; ++i) {
+        extrinsic[i] = beliefs[bits[i]] / messages[i];
+        tanh[i] = (extrinsic[i] - 1) / (extrinsic[i] + 1);
+        before[i] = product;
+        product *= tanh[i];
+    }
+    double after = 1;
+    for (size_t i = degree; i-- > 0; after *= tanh[i]) {
+        const double others = before[i] * after;
+        messages[i] = (1 + others) / (1 - others);
+        beliefs[bits[i]] = extrinsic[i] * messages[i];
+    }
+}
+
+} // namespace
+
+decoding decode_sum_product(const graph& code, const float* llr, uint8_t* bits, int max_iterations)
+{
+    thread_local std::vector<double> beliefs;
+    thread_local std::vector<double> messages;
+    beliefs.resize(code.n);
+    for (size_t i = 0; i < code.n; ++i) {
+        const float value = llr[code.position(i / graph::lanes, i % graph::lanes)];
+        beliefs[i] =
+            std::isnan(value) ? 1 : std::exp(-double{std::clamp(value, -max_llr, max_llr)});
+    }
+    messages.clear();
+    for (const auto& edges : code.layers)
+        messages.insert(messages.end(), edges.size() * graph::lanes, 1);
+
+    double* belief = beliefs.data();
+    const auto holds = [belief](const members& check, size_t degree) {
+        bool odd = false;
+        for (size_t i = 0; i < degree; ++i) {
+            if (belief[check[i]] == 1)
+                return false;
+            odd ^= belief[check[i]] < 1;
+        }
+        return !odd;
+    };
+    decoding result;
+    for (;; ++result.iterations) {
+        result.ok = each_check(code, holds);
+        if (result.ok || result.iterations == max_iterations)
+            break;
+        double* next = messages.data();
+        each_check(code, [belief, &next](const members& check, size_t degree) {
+            update(check, degree, belief, next);
+            next += degree;
+            return true;
+        });
+    }
+    for (size_t i = 0; i < code.k; ++i)
+        bits[i] = belief[i] < 1;
+    return result;
+}
+
+} // namespace gr::shaping

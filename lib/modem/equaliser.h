@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/frame_format.h"
+
+namespace gr::shaping
+{
+
+/// A linear equaliser at the symbol rate, fitted by least squares to one frame's known symbols.
+///
+/// With some 350 of them, each tap fitted costs 0.012 dB. So a first fit shows which taps stand out
+/// of the noise, and a second keeps only those: a clean channel pays for one or two.
+class equaliser
+{
+public:
+    static constexpr size_t taps = 32;
+    static constexpr size_t centre = 20; ///< taps on earlier symbols, for echoes that come late
+
+    /// `y` starts `centre` symbols before the frame. Resets the taps to pass it unchanged.
+    void observe(view y, const std::vector<size_t>& positions);
+
+    /// Fits the output at the positions to `wanted`. `sparse` needs an earlier fit.
+    void train(view wanted, bool sparse);
+
+    /// The output at the positions.
+    void predict(view out);
+
+    /// The output for `count` symbols; `y` starts `centre` symbols before them.
+    void apply(view y, size_t count, view out) const;
+
+    /// About how many taps were fitted.
+    float freedom() const { return d_freedom; }
+
+private:
+    using number = std::complex<double>;
+
+    view column(size_t tap) { return d_columns.start() + tap * d_count; }
+
+    size_t d_count = 0;
+    planes d_columns; // for each tap, what it sees at each position
+    std::array<std::array<number, taps>, taps> d_gram{};
+    std::array<sample, taps> d_taps{};
+    double d_error = 0; // of one output
+    float d_freedom = 0;
+};
+
+} // namespace gr::shaping

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/frame_format.h"
+
+#include "matching/bits.h"
+#include "random.h"
+
+#include <boost/crc.hpp>
+
+#include <stdexcept>
+
+namespace gr::shaping
+{
+namespace
+{
+
+// Searched for low side lobes of itself and of the products of neighbours, and for no mean in
+// either.
+constexpr std::array<uint8_t, preamble_symbols / 8> preamble = {0x0F, 0xBD, 0x6A, 0x9E, 0x57, 0x19,
+                                                                0x7A, 0x43, 0x41, 0x04, 0xD9, 0xDC};
+
+constexpr uint64_t whitening_seed = uint64_t{3} << 32;
+constexpr uint64_t pilot_seed = uint64_t{4} << 32;
+constexpr uint64_t turn_seed = uint64_t{5} << 32;
+
+void whiten(uint16_t counter, std::vector<uint8_t>& bytes)
+{
+    const size_t size = bytes.size();
+    bytes.resize(size + 8);
+    for (size_t i = 0; i < size; i += 8)
+        store_big(&bytes[i], load_big(&bytes[i]) ^ splitmix(whitening_seed + counter, i / 8));
+    bytes.resize(size);
+}
+
+std::array<uint8_t, crc_bytes> crc_of(const uint8_t* data, size_t size, uint32_t context)
+{
+    boost::crc_32_type crc;
+    crc.process_bytes(data, size);
+    const uint32_t value = crc.checksum() ^ context;
+    std::array<uint8_t, crc_bytes> bytes{};
+    for (size_t i = 0; i < crc_bytes; ++i)
+        bytes[i] = static_cast<uint8_t>(value >> (24 - 8 * i));
+    return bytes;
+}
+
+} // namespace
+
+float preamble_sign(size_t index)
+{
+    return (preamble[index / 8] << index % 8 & 0x80) != 0 ? -1 : 1;
+}
+
+sample pilot(uint16_t counter, size_t index)
+{
+    const uint64_t random = splitmix(pilot_seed + counter, index);
+    return qpsk(random >> 63, random >> 62);
+}
+
+sample frame_turn(uint16_t counter)
+{
+    constexpr std::array<sample, 4> turns = {{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+    return turns[splitmix(turn_seed, counter) >> 62];
+}
+
+void check_modes(const std::vector<mode>& modes, size_t sps)
+{
+    if (sps < 2 || sps > 16)
+        throw std::invalid_argument("sps must be a whole number from 2 to 16");
+    for (const mode& each : modes) {
+        const size_t symbols = each.coding.symbols();
+        if (each.id > 127 || each.pilot_spacing == 0 || symbols % each.pilot_spacing != 0 ||
+            symbols / each.pilot_spacing < 8 || each.coding.payload_bits() < 128)
+            throw std::invalid_argument("mode " + each.name +
+                                        " needs an id up to 127, 128 payload "
+                                        "bits, and at least 8 whole groups of data and a pilot");
+    }
+}
+
+void append_crc(std::vector<uint8_t>& bytes, uint32_t context)
+{
+    const auto crc = crc_of(bytes.data(), bytes.size(), context);
+    bytes.insert(bytes.end(), crc.begin(), crc.end());
+}
+
+bool remove_crc(std::vector<uint8_t>& bytes, uint32_t context)
+{
+    if (bytes.size() <= crc_bytes)
+        return false;
+    const size_t size = bytes.size() - crc_bytes;
+    const auto crc = crc_of(bytes.data(), size, context);
+    const bool right = std::equal(crc.begin(), crc.end(), bytes.begin() + size);
+    bytes.resize(size);
+    return right;
+}
+
+void seal(header head, std::vector<uint8_t>& bytes, std::vector<uint8_t>& bits)
+{
+    append_crc(bytes, head.packed());
+    whiten(head.counter, bytes);
+    unpack_high_first(bytes.data(), 8 * bytes.size(), bits.data());
+    std::fill(bits.begin() + 8 * bytes.size(), bits.end(), 0);
+}
+
+bool unseal(header head, const std::vector<uint8_t>& bits, std::vector<uint8_t>& bytes)
+{
+    bytes.resize(bits.size() / 8);
+    pack_high_first(bits.data(), 8 * bytes.size(), bytes.data());
+    whiten(head.counter, bytes);
+    return remove_crc(bytes, head.packed());
+}
+
+} // namespace gr::shaping

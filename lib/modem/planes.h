@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Complex signals with I and Q apart, so that every operation on them fills whole vectors.
+#pragma once
+
+#include <complex>
+#include <vector>
+
+namespace gr::shaping
+{
+
+using sample = std::complex<float>;
+
+constexpr double two_pi = 6.283185307179586;
+
+/// A place within planes.
+struct view {
+    view operator+(size_t offset) const { return {re + offset, im + offset}; }
+    sample operator[](size_t i) const { return {re[i], im[i]}; }
+    void set(size_t i, sample value) const
+    {
+        re[i] = value.real();
+        im[i] = value.imag();
+    }
+
+    float* re;
+    float* im;
+};
+
+class planes
+{
+public:
+    /// The kernels below may read and write this far past the end of their operands.
+    static constexpr size_t slack = 64;
+
+    /// Makes room for `count` values, keeping the first ones.
+    view resize(size_t count)
+    {
+        if (d_re.size() < count + slack) {
+            d_re.resize(count + slack);
+            d_im.resize(count + slack);
+        }
+        return start();
+    }
+
+    view start() { return {d_re.data(), d_im.data()}; }
+
+private:
+    std::vector<float> d_re;
+    std::vector<float> d_im;
+};
+
+/// out[i] = sum over t of taps[t] * in[i + t], added to out[i] if `add`.
+void filter(const float* in, const float* taps, size_t tap_count, float* out, size_t count,
+            bool add);
+
+inline void filter(view in, const float* taps, size_t tap_count, view out, size_t count, bool add)
+{
+    filter(in.re, taps, tap_count, out.re, count, add);
+    filter(in.im, taps, tap_count, out.im, count, add);
+}
+
+/// The sum of conj(a[i]) * b[i].
+sample inner(view a, view b, size_t count);
+
+/// Sums of x, |x|^2 and x^2.
+struct moments {
+    sample sum;
+    float energy;
+    sample squares;
+};
+moments measure(view values, size_t count);
+
+/// x becomes gain * (y - image * conj(y)), where y = x - offset.
+void adjust(view values, size_t count, sample offset, sample image, float gain);
+
+/// Turns values[i] by cycles[i] full turns.
+void rotate(view values, const float* cycles, size_t count);
+
+/// Sample 2i goes to even[i] and sample 2i + 1 to odd[i].
+void split(const sample* in, size_t pairs, view even, view odd);
+
+/// Copies samples, with zero for any part that is NaN or beyond 1e9.
+void copy_finite(const sample* in, size_t count, sample* out);
+
+} // namespace gr::shaping

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/shaping/link.h>
+
+namespace gr::shaping
+{
+namespace
+{
+
+using sample = std::complex<float>;
+
+// Calls convert(input, output) for each row, without the GIL.
+// Returns the output and what the calls returned, as (output, ok, iterations).
+template <class Out, class In, class Convert>
+py::tuple each_row(const array<In>& input, size_t in_size, size_t out_size, Convert convert)
+{
+    const size_t rows = rows_of(input, in_size);
+    array<Out> output({rows, out_size});
+    array<bool> ok(static_cast<py::ssize_t>(rows));
+    array<int> iterations(static_cast<py::ssize_t>(rows));
+    const In* in = input.data();
+    Out* out = output.mutable_data();
+    bool* good = ok.mutable_data();
+    int* used = iterations.mutable_data();
+    {
+        const py::gil_scoped_release release;
+        for (size_t row = 0; row < rows; ++row) {
+            const decoding result = convert(in + row * in_size, out + row * out_size);
+            good[row] = result.ok;
+            used[row] = result.iterations;
+        }
+    }
+    return py::make_tuple(output, ok, iterations);
+}
+
+} // namespace
+
+void bind_link(py::module& module)
+{
+    py::class_<ldpc>(module, "Ldpc")
+        .def(py::init([](size_t n, const std::vector<std::vector<size_t>>& addresses,
+                         bool sum_product, int max_iterations) {
+            using algorithm = ldpc::algorithm;
+            return ldpc(n, addresses, sum_product ? algorithm::sum_product : algorithm::fast,
+                        max_iterations);
+        }))
+        .def("encode",
+             [](const ldpc& code, const array<uint8_t>& bits) {
+                 return each_row<uint8_t>(bits, code.k(), code.n(), [&](auto in, auto out) {
+                     std::copy_n(in, code.k(), out);
+                     code.encode(out);
+                     return decoding{true};
+                 });
+             })
+        .def("decode", [](const ldpc& code, const array<float>& llr) {
+            return each_row<uint8_t>(llr, code.n(), code.k(),
+                                     [&](auto in, auto out) { return code.decode(in, out); });
+        });
+
+    // Calls work on a copy, so that Python threads can share one link.
+    py::class_<link>(module, "Link")
+        .def(py::init<ldpc, std::optional<codec>, const std::vector<double>&,
+                      const std::vector<size_t>&>())
+        .def("modulate",
+             [](link own, const array<uint8_t>& bits) {
+                 return each_row<sample>(bits, own.payload_bits(), own.symbols(),
+                                         [&](auto in, auto out) {
+                                             return decoding{own.modulate(in, out) == status::ok};
+                                         });
+             })
+        .def("demodulate",
+             [](link own, const array<sample>& symbols, const std::vector<float>& noise) {
+                 return each_row<uint8_t>(symbols, own.symbols(), own.payload_bits(),
+                                          [&, row = size_t{0}](auto in, auto out) mutable {
+                                              return own.demodulate(in, noise.at(row++), out);
+                                          });
+             })
+        .def("demap",
+             [](const link& own, const array<sample>& symbols, const std::vector<float>& noise) {
+                 return each_row<float>(symbols, own.symbols(), own.code().n(),
+                                        [&, row = size_t{0}](auto in, auto out) mutable {
+                                            own.demap(in, noise.at(row++), out);
+                                            return decoding{true};
+                                        });
+             });
+}
+
+} // namespace gr::shaping

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/shaping/frame_blocks.h>
+
+namespace gr::shaping
+{
+namespace
+{
+
+// Binds a function that makes a block from a link or code, and then Options.
+template <class Block, class Codec, class... Options, class... Names>
+void bind_maker(py::module& module, const char* name, Block (*make)(const Codec&, Options...),
+                const char* help, Names... names)
+{
+    constexpr bool whole = std::is_same_v<Codec, link>;
+    constexpr const char* argument = whole ? "link" : "code";
+    constexpr const char* example =
+        whole ? "shaping.Link(qam=64, bits_per_symbol=4.0)" : "shaping.Ldpc('5/6')";
+    module.def(
+        name,
+        [=](const py::object& owner, Options... options) {
+            return make(codec_of<Codec>(owner, argument, example), options...);
+        },
+        help, py::arg(argument), names...);
+}
+
+} // namespace
+
+void bind_link_blocks(py::module& module)
+{
+    block_class<frame_block> frames(module, "frame_block", "A link, or a part of one.");
+    bind_counters(frames).def("frame_error_rate", &frame_block::frame_error_rate,
+                              "The share of bad frames among the last 100.");
+    block_class<soft_frame_block, frame_block>(module, "soft_frame_block")
+        .def("noise_variance", &soft_frame_block::noise_variance)
+        .def("set_noise_variance", &soft_frame_block::set_noise_variance, py::arg("value"));
+
+    const auto packed = py::arg("packed") = false;
+    const py::arg noise("noise_variance");
+    bind_maker(module, "link_modulator_bc", &link_modulator_bc, "Payload to symbols.", packed);
+    bind_maker(module, "link_matcher_bb", &link_matcher_bb, "Payload to a code's data bits.",
+               packed);
+    bind_maker(module, "ldpc_encoder_bb", &ldpc_encoder_bb, "Data bits to code words.");
+    bind_maker(module, "qam_mapper_bc", &qam_mapper_bc, "Code words to symbols.");
+    bind_maker(module, "link_demodulator_cb", &link_demodulator_cb, "Symbols to payload.", noise,
+               packed);
+    bind_maker(module, "soft_demapper_cf", &soft_demapper_cf,
+               "Symbols to log-likelihood ratios, positive for 1.", noise);
+    bind_maker(module, "ldpc_decoder_fb", &ldpc_decoder_fb, "Log-likelihood ratios to data bits.");
+    bind_maker(module, "link_dematcher_bb", &link_dematcher_bb, "A code's data bits to payload.",
+               packed);
+}
+
+} // namespace gr::shaping

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A path between two cheap radios, made of GNU Radio's own models."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from gnuradio import analog, blocks, channels, gr
+
+from ..arguments import choice, integer, real
+from .modem import AMPLITUDE, checked_sps
+from .modes import ROLL_OFF
+
+IMPAIRMENTS = ("none", "offsets", "all")
+
+ECHOES = ((1.0, 0.15 + 0.16j), (2.5, -0.17), (4.0, 0.15j))
+"""Delays in symbols, and gains. Together they have a tenth of the direct path's power."""
+
+
+class channel(gr.hier_block2):
+    """Adds noise at an Es/N0 of `snr_db` to a transmitter's samples, whose RMS is `amplitude`.
+
+    impairments: "none"; "offsets", for a drifting carrier offset of 8 % of the symbol rate and a
+        clock 50 ppm off; or "all", which adds ECHOES, phase noise with a linewidth of 1e-6 of the
+        symbol rate, IQ imbalance of 0.3 dB and 2 degrees, a DC spike and 8-bit samples.
+    The signal's energy includes the echoes'.
+    """
+
+    def __init__(
+        self,
+        snr_db: float,
+        sps: int = 2,
+        impairments: str = "all",
+        amplitude: float = AMPLITUDE,
+        seed: int = 0,
+    ) -> None:
+        port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        gr.hier_block2.__init__(self, "channel", port, port)
+        self._sps, self._amplitude = checked_sps(sps), real("amplitude", amplitude, 1e-6, 1)
+        severity = IMPAIRMENTS.index(choice("impairments", impairments, IMPAIRMENTS))
+        seed = 4 * integer("seed", seed, 0, 1 << 28) + 1  # to GNU Radio, 0 means the time of day
+        chain = []
+        if severity > 0:
+            taps = echo_taps(ECHOES if severity > 1 else (), self._sps)
+            # The frequency wanders by 1e-5 of the symbol rate in 10,000 symbols.
+            chain.append(channels.cfo_model(self._sps, 1e-7 / math.sqrt(self._sps), 0.01, seed))
+            chain.append(channels.channel_model(0, 0.08 / self._sps, 1 + 50e-6, taps))
+        if severity > 1:
+            steps, wander = _noise(analog.fastnoise_source_f, seed + 1), blocks.multiply_cc()
+            walk = analog.frequency_modulator_fc(math.sqrt(2 * math.pi * 1e-6 / self._sps))
+            self.connect(steps, walk, (wander, 1))
+            chain.append(wander)
+        self._signal_gain, self._noise_gain = (
+            blocks.multiply_const_cc(1),
+            blocks.multiply_const_cc(1),
+        )
+        mix = blocks.add_cc()
+        self.connect(_noise(analog.fastnoise_source_c, seed + 2), self._noise_gain, (mix, 1))
+        chain += [self._signal_gain, mix]
+        if severity > 1:
+            chain += [channels.iqbal_gen(0.3, 2, 1), blocks.add_const_cc(0.08 - 0.06j)]
+            chain.append(blocks.complex_to_interleaved_char(False, 127))
+            chain.append(blocks.interleaved_char_to_complex(False, 127))
+        self.connect(self, *chain, self)
+        self.set_snr_db(snr_db)
+
+    def set_snr_db(self, snr_db: float) -> None:
+        """As a radio's gain would be, the level is set so that the output has the RMS 0.25."""
+        noise_power = self._sps / 10 ** (real("snr_db", snr_db, -50, 100) / 10)
+        gain = 0.25 / math.sqrt(1 + noise_power)
+        self._signal_gain.set_k(gain / self._amplitude)
+        self._noise_gain.set_k(gain * math.sqrt(noise_power))
+
+
+def _noise(source: type, seed: int) -> gr.basic_block:
+    """The default pool of 8192 values would miss the power by 0.05 dB."""
+    return source(analog.GR_GAUSSIAN, 1, seed, 1 << 18)
+
+
+def echo_taps(echoes: Sequence[tuple[float, complex]], sps: int) -> list[complex]:
+    """A direct path and echoes, each at its nearest sample, that keep the signal's power."""
+    taps = np.zeros(4 * sps + 1, complex)
+    for delay, gain in ((0, 1), *echoes):
+        taps[round(delay * sps)] += gain
+    lags = np.subtract.outer(*[np.arange(len(taps)) / sps] * 2)
+    # The signal's autocorrelation is the raised cosine.
+    overlap = np.sinc(lags) * (np.sinc(ROLL_OFF * lags + 0.5) + np.sinc(ROLL_OFF * lags - 0.5))
+    return (taps / math.sqrt((taps.conj() @ overlap @ taps).real * math.pi / 4)).tolist()

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A slow link and transmitter that follow docs/link.md and docs/frames.md."""
+
+import zlib
+
+import numpy as np
+from gnuradio.filter import firdes
+
+from .second_implementation import mix
+
+PREAMBLE = "0fbd6a9e57197a434104d9dc"
+
+
+def bits_of(data):
+    return np.unpackbits(np.frombuffer(data, np.uint8))
+
+
+def sequence(seed, count):
+    words = b"".join(mix(seed, i).to_bytes(8, "big") for i in range(count // 64 + 1))
+    return bits_of(words)[:count]
+
+
+def link_symbols(link, payload):
+    bits, values, levels = (
+        payload ^ sequence(2 << 32, len(payload)),
+        2 * link.symbols,
+        link.bit_order,
+    )
+    if design := link.design:
+        blocks = values // design.n
+        amplitudes = np.zeros(values, int)
+        matched = design.encode(bits[: blocks * design.m].reshape(blocks, -1))
+        amplitudes[: matched.size] = matched.ravel()
+        gray = amplitudes ^ amplitudes >> 1
+        planes = [gray >> len(levels) - 1 - level & 1 for level in levels[:-1]]
+        bits = np.concatenate([*planes, bits[blocks * design.m :]])
+    planes = dict(zip(levels, link.fec.encode(bits).reshape(-1, values).astype(int), strict=True))
+    gray = sum((planes[level] << len(levels) - 1 - level for level in range(1, len(levels))), 0)
+    indices = np.arange(1 << len(levels) - 1)
+    amplitudes = 2 * np.argsort(indices ^ indices >> 1)[gray] + 1
+    power = 2 * link.distribution @ (2 * indices + 1) ** 2
+    return ((1 - 2 * planes[0]) * amplitudes / power**0.5).view(complex)
+
+
+def qpsk(bits):
+    return ((1 - 2.0 * np.array(bits)) / 2**0.5).view(complex)
+
+
+def header_bits(packed):
+    crc = 0xFF
+    for bit in f"{packed:032b}":
+        crc = (crc << 1 & 0xFF) ^ (0x07 if crc >> 7 != int(bit) else 0)
+    recent, bits = 0, []
+    for step, bit in enumerate(f"{packed:026b}{crc:08b}000000"):
+        recent = recent << 1 & 127 | int(bit)
+        for place, generator in enumerate((0o117, 0o127, 0o155, 0o171)):
+            bits.append(((recent & generator).bit_count() ^ mix(6 << 32, step) >> 63 - place) & 1)
+    return bits
+
+
+def data_symbols(mode, counter, fragments, version=1):
+    body = fragments.ljust(mode.link.payload_bits // 8 - 4, b"\0")
+    crc = zlib.crc32(body) ^ (version << 23 | mode.id << 16 | counter)
+    bits = bits_of(body + crc.to_bytes(4, "big"))
+    return link_symbols(mode.link, bits ^ sequence((3 << 32) + counter, len(bits)))
+
+
+def frame_symbols(mode, counter, fragments, version=1):
+    groups = data_symbols(mode, counter, fragments, version).reshape(-1, mode.pilot_spacing)
+    randoms = (mix((4 << 32) + counter, i) for i in range(len(groups)))
+    pilots = qpsk([bit for random in randoms for bit in (random >> 63, random >> 62 & 1)])
+    head = [
+        qpsk(bits_of(bytes.fromhex(PREAMBLE)).repeat(2)),
+        qpsk(header_bits(version << 23 | mode.id << 16 | counter)),
+    ]
+    turn = 1j ** (mix(5 << 32, counter) >> 62)
+    return turn * np.concatenate([*head, np.c_[groups, pilots].ravel()])
+
+
+def fragment(data, first=True, last=True):
+    return (first << 15 | last << 14 | len(data)).to_bytes(2, "big") + data
+
+
+def burst(symbols, sps=2, amplitude=0.3):
+    """Shaped by GNU Radio's own root-raised-cosine filter."""
+    taps = np.array(firdes.root_raised_cosine(1, sps, 1, 0.25, 16 * sps + 1))
+    spread = np.zeros((len(symbols) + 96) * sps, complex)
+    spread[: len(symbols) * sps : sps] = symbols
+    shaped = np.convolve(spread, taps * (sps / (taps @ taps)) ** 0.5)[: len(spread)]
+    return (amplitude * shaped).astype(np.complex64)

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Prints the search behind python/shaping/link/choices.json: bit orders, and which code when.
+
+That file fixes mappings, so its entries stay as released; this shows how they were found, and
+serves for new ones. Candidates are ranked by the mean of the least SNR at which a frame decodes,
+with the same noise for all. It takes some minutes.
+"""
+
+import itertools
+import json
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from gnuradio import shaping
+from gnuradio.shaping.link import plan
+from gnuradio.shaping.link.ldpc import FRAMES
+from gnuradio.shaping.link.rates import capacity_snr
+
+
+def needed_snr(link, frames):
+    found = []
+    for seed in range(frames * FRAMES["normal"] // link.fec.n):
+        rng = np.random.default_rng(seed)
+        noise = rng.standard_normal(2 * link.symbols, np.float32).view(np.complex64) / 2**0.5
+        sent = link.modulate(rng.integers(0, 2, link.payload_bits, np.uint8))
+        snr, step = capacity_snr(link.bits_per_symbol) + 2.56, 1.28
+        while step > 0.005:
+            variance = 10 ** (-snr / 10)
+            ok = link.demodulate(sent + variance**0.5 * noise, variance)[1]
+            snr, step = snr - step if ok else snr + step, step / 2
+        found.append(snr)
+    return np.mean(found)
+
+
+def best_order(layout, code, matcher, orders):
+    """Rounds of more frames among fewer orders."""
+    orders = list(orders)
+
+    def link(order):
+        return shaping.Link(layout.qam, None, matcher, layout.frame, code=code, bit_order=order)
+
+    for frames, kept in ((2, 16), (8, 4), (40, 1)):
+        if len(orders) > kept:
+            orders = sorted(orders, key=lambda order: needed_snr(link(order), frames))[:kept]
+    return orders[0]
+
+
+def search(qam, frame):
+    layout = plan.Layout(qam, frame)
+    levels = tuple(reversed(range(layout.levels)))
+    found = {
+        "uniform order": {
+            code: best_order(layout, code, "uniform", itertools.permutations(levels))
+            for code in layout.codes
+        }
+    }
+    if qam > 4:
+        found["shaped order"] = orders = {}
+        for code, k in layout.shaped_codes.items():
+            rate = k / layout.symbols - 0.25 * layout.levels
+            design = shaping.Link(qam, rate, frame=frame, code=code, bit_order=levels).design
+            choices = ((*order, 0) for order in itertools.permutations(levels[:-1]))
+            orders[code] = best_order(layout, code, design, choices)
+    found = {name: {c: "".join(map(str, o)) for c, o in of.items()} for name, of in found.items()}
+    return found | ({"shaped up to": limits(layout, orders)} if qam > 4 else {})
+
+
+def limits(layout, orders):
+    """For each code, the highest rate at which it is the best."""
+    codes, found = list(orders), {}
+    for tenths in range(5 * layout.levels, 10 * layout.codes[codes[-1]] // layout.symbols + 1):
+        links = {}
+        for code in codes:
+            if len(links) < 3:
+                try:
+                    options = {"frame": layout.frame, "code": code, "bit_order": orders[code]}
+                    links[code] = shaping.Link(layout.qam, tenths / 10, **options)
+                except ValueError:
+                    continue
+        best = min(links, key=lambda code: needed_snr(links[code], 24))
+        codes, found[best] = codes[codes.index(best) :], tenths / 10
+    return found
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as pool:
+        jobs = {frame: {q: pool.submit(search, q, frame) for q in plan.LEVELS} for frame in FRAMES}
+        print(json.dumps(jobs, indent=2, default=lambda job: job.result()))
