@@ -4,13 +4,17 @@ import sys
 
 from gnuradio import shaping
 
-NAMES = ("binary", "amplitudes")
+SPEEDS = ("binary", "amplitudes", "coding", "modem")
+SLOW = ("gain", "losses", "thresholds")
 
-chosen = sys.argv[1:] or NAMES
-if set(chosen) - set(NAMES):
-    sys.exit(f"usage: ./run bench [{' | '.join(NAMES)}]...")
+chosen = sys.argv[1:] or SPEEDS
+if set(chosen) - {*SPEEDS, *SLOW}:
+    sys.exit(f"usage: ./run bench [{' | '.join(SPEEDS + SLOW)}]...")
+sys.stdout.reconfigure(line_buffering=True)
 print(f"SIMD target: {shaping.simd_target()}")
 for name in chosen:
     module = importlib.import_module(f"benchmarks.{name}")
     print(f"\n{name}: {module.__doc__}")
     module.run()
+if not sys.argv[1:]:
+    print(f"\nError rates take minutes each: ./run bench {' '.join(SLOW)}")

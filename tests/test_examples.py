@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every example compiles with grcc, runs, and does its job."""
 
+import json
 import os
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import sys
 import pytest
 
 from support import ROOT
+from support.air import DEVICE, finish
 
 EXAMPLES = ROOT / "examples"
 
@@ -17,7 +19,13 @@ WORKS_WHEN = {
     "02_shaped_ook": "dematcher.blocks() > 50 and dematcher.errors() <= 1",
     "03_three_matchers": "monitor.symbols() > 2e5"
     " and abs(monitor.measured() - design.target).max() < 0.02",
+    "04_shaped_beside_uniform": "shaped_demodulator.blocks() > 20 and shaped_fer == 0"
+    " and uniform_fer == 1 and shaped.payload_bits == uniform.payload_bits",
+    "05_link_in_parts": "dematch.blocks() > 10 and decode.errors() + dematch.errors() == 0",
+    "06_modem_loopback": "report.get('good', 0) > 60 and report['bad'] + report['missed'] == 0",
 }
+RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")
+RUNNER = (sys.executable, ROOT / "tests/support/run_flowgraph.py")
 
 
 def run(*words, home, **environment):
@@ -32,15 +40,39 @@ def run(*words, home, **environment):
     return done.stdout
 
 
+def compiled(flowgraph, folder):
+    (folder / flowgraph.stem).mkdir()
+    run("grcc", "-o", folder / flowgraph.stem, flowgraph, home=folder)
+    (script,) = (folder / flowgraph.stem).glob("shaping_*.py")
+    return script
+
+
 def compile_and_run(flowgraph, condition, folder):
-    run("grcc", "-o", folder, flowgraph, home=folder)
-    (script,) = folder.glob("shaping_*.py")
-    run(sys.executable, ROOT / "tests/support/run_flowgraph.py", script, condition, home=folder)
+    run(*RUNNER, compiled(flowgraph, folder), condition, home=folder)
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.grc")))
+@pytest.mark.parametrize("name", sorted({p.stem for p in EXAMPLES.glob("*.grc")} - set(RADIOS)))
 def test_flowgraph(name, tmp_path):
     compile_and_run(EXAMPLES / f"{name}.grc", WORKS_WHEN[name], tmp_path)
+
+
+@pytest.mark.parametrize("name", RADIOS)
+def test_no_radio_is_opened_without_a_frequency(name, air):
+    script = compiled(EXAMPLES / f"{name}.grc", air.folder)
+    status, _, err = finish(air.start(*RUNNER, script, "True", json.dumps({"device": DEVICE})))
+    assert status == 1 and "Set the parameter frequency" in err
+    assert air.settings("tx") == air.settings("rx") == {}
+
+
+def test_the_hackrf_examples_hear_each_other(air):
+    sender, receiver = (compiled(EXAMPLES / f"{name}.grc", air.folder) for name in RADIOS[2:])
+    parameters = json.dumps({"device": DEVICE, "frequency": 433.92e6})
+    condition = "report.get('good', 0) > 400 and report['bad'] + report['missed'] == 0"
+    listening = air.listen(*RUNNER, receiver, condition, parameters)
+    air.start(*RUNNER, sender, "False", parameters)
+    status, out, err = finish(listening)
+    assert status == 0 and b"shaped".hex(" ") in out, err
+    assert air.settings("tx") == {"rate": 8e6, "frequency": 431.92e6, "AMP": 0, "VGA": 0}
 
 
 @pytest.mark.parametrize("matcher", ["ccdm", "ess"])

@@ -8,28 +8,17 @@ with the same noise for all. It takes some minutes.
 
 import itertools
 import json
+import statistics
 from concurrent.futures import ProcessPoolExecutor
 
-import numpy as np
 from gnuradio import shaping
-from gnuradio.shaping.link import plan
+from gnuradio.shaping.link import plan, simulation
 from gnuradio.shaping.link.ldpc import FRAMES
-from gnuradio.shaping.link.rates import capacity_snr
 
 
 def needed_snr(link, frames):
-    found = []
-    for seed in range(frames * FRAMES["normal"] // link.fec.n):
-        rng = np.random.default_rng(seed)
-        noise = rng.standard_normal(2 * link.symbols, np.float32).view(np.complex64) / 2**0.5
-        sent = link.modulate(rng.integers(0, 2, link.payload_bits, np.uint8))
-        snr, step = capacity_snr(link.bits_per_symbol) + 2.56, 1.28
-        while step > 0.005:
-            variance = 10 ** (-snr / 10)
-            ok = link.demodulate(sent + variance**0.5 * noise, variance)[1]
-            snr, step = snr - step if ok else snr + step, step / 2
-        found.append(snr)
-    return np.mean(found)
+    seeds = range(frames * FRAMES["normal"] // link.fec.n)
+    return statistics.mean(simulation.needed_snr(link, seed) for seed in seeds)
 
 
 def best_order(layout, code, matcher, orders):

@@ -92,7 +92,10 @@ private:
             d_last = report;
             d_last.symbols.clear();
         }
-        if (report.error == "unknown_format" && !std::exchange(d_warned, true))
+        // Noise can pass for one such header, but not for two with successive counters.
+        if (report.error == "unknown_format" &&
+            std::exchange(d_next_unknown, report.counter + 1) == report.counter &&
+            !std::exchange(d_warned, true))
             d_logger->warn("a frame has a newer format or mode; upgrade gr-shaping to receive it");
         d_metadata = dictionary_of(report);
         message_port_pub(pmt::mp("status"), d_metadata);
@@ -105,6 +108,7 @@ private:
     modem_rx d_modem;
     modem_rx::listener d_listener;
     pmt::pmt_t d_metadata;
+    unsigned d_next_unknown = 0;
     bool d_warned = false;
     mutable std::mutex d_mutex; // guards d_last
     frame_report d_last;

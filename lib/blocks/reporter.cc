@@ -15,7 +15,8 @@ const char* explain(status outcome)
     if (outcome == status::not_bits)
         return "the input holds values above 1; is it packed?";
     if (outcome == status::undecodable)
-        return "a frame could not be decoded; check the SNR, the noise variance and the alignment";
+        return "a frame could not be decoded; check the SNR, the noise variance, and that no block "
+               "shifts the stream, as Channel Model does";
     return "a block is not one of this design's; check the channel, the alignment and the design";
 }
 

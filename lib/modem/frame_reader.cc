@@ -23,6 +23,21 @@ void frame_reader::list_known(header head, const frame_layout& layout)
     }
 }
 
+// Timing is found only within a symbol, and echoes can pull it past the half. The preamble decides.
+int frame_reader::whole_symbols_off(double first)
+{
+    const view y = d_received.resize(preamble_symbols + 2);
+    d_frame.read(first - 1, 0, preamble_symbols + 2, y);
+    std::array<float, 3> matches{};
+    for (size_t shift = 0; shift < matches.size(); ++shift) {
+        sample sum = 0;
+        for (size_t i = 0; i < preamble_symbols; ++i)
+            sum += y[shift + i] * preamble_sign(i);
+        matches[shift] = std::norm(sum);
+    }
+    return static_cast<int>(std::max_element(matches.begin(), matches.end()) - matches.begin()) - 1;
+}
+
 // The equaliser's output at the known symbols, over what was sent.
 view frame_reader::measure_gains()
 {
@@ -79,7 +94,8 @@ float frame_reader::read(const front_end& signal, const sighting& found, const f
     // The preamble is real, and would look like IQ imbalance.
     d_frame.clean(d_frame.mean(0, symbols), preamble_symbols, true);
     d_frame.retune(found.frequency);
-    const timing clock = find_timing(d_frame, symbols, d_received);
+    timing clock = find_timing(d_frame, symbols, d_received);
+    clock.first += whole_symbols_off(clock.first);
     const size_t count = symbols + equaliser::taps - 1;
     d_frame.read(clock.first - equaliser::centre * (1 + clock.clock), clock.clock, count,
                  d_received.resize(count));

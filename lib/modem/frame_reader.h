@@ -19,6 +19,7 @@ public:
 
 private:
     void list_known(header head, const frame_layout& layout);
+    int whole_symbols_off(double first);
     view measure_gains();
     void train(const frame_layout& layout);
     float collect(const frame_layout& layout, view body, std::vector<sample>& data);

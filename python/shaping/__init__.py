@@ -26,7 +26,7 @@ from ._native import (
     simd_targets,
     soft_demapper_cf,
 )
-from .grc import grc_design
+from .grc import grc_design, grc_link
 from .link.ldpc import Ldpc
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
@@ -44,7 +44,7 @@ from .matchers.target import entropy
 from .matchers.target_text import read_target
 from .matchers.variable_to_fixed import VariableToFixed
 from .radio.channel import channel
-from .radio.modem import Frame, ModemRx, ModemTx, receiver, transmitter
+from .radio.modem import Frame, ModemRx, ModemTx, describe_report, receiver, transmitter
 from .radio.modes import Mode, modes
 
 __version__ = "1.0.0"
@@ -71,9 +71,11 @@ __all__ = [
     "dematcher_bb",
     "dematcher_pdu",
     "dematcher_vbb",
+    "describe_report",
     "detector",
     "entropy",
     "grc_design",
+    "grc_link",
     "ldpc_decoder_fb",
     "ldpc_encoder_bb",
     "link_dematcher_bb",

@@ -6,8 +6,9 @@ Generated flowgraphs hold these calls, so new arguments go at the end, with a de
 
 from typing import Any
 
+from .link.link import Link
 from .matchers.catalogue import make_design
-from .matchers.design import Design
+from .matchers.design import Design, require_design
 from .matchers.design_file import load
 
 
@@ -39,3 +40,25 @@ def grc_design(
     elif matcher == "typical-set":
         options["epsilon"] = epsilon
     return make_design(matcher, target, n or None, m or None, **options)
+
+
+def grc_link(
+    qam: int,
+    bits_per_symbol: float,
+    matcher: str,
+    design: Any,
+    frame: str,
+    code: str,
+    decoder: str,
+    max_iterations: int,
+) -> Link:
+    given = matcher == "design"
+    return Link(
+        qam,
+        None if given else bits_per_symbol,
+        require_design(design) if given else matcher,
+        frame,
+        code=None if code == "best" else code,
+        decoder=decoder,
+        max_iterations=max_iterations,
+    )

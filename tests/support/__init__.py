@@ -19,6 +19,19 @@ def random_bits(rng, *shape):
     return rng.integers(0, 2, shape, np.uint8)
 
 
+def noisy(rng, samples, variance):
+    noise = rng.standard_normal((*samples.shape, 2), np.float32).view(np.complex64)[..., 0]
+    return samples + np.float32(variance / 2) ** 0.5 * noise
+
+
+def through(samples, *chain):
+    """Runs complex samples through a chain of blocks."""
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
+    flowgraph.connect(blocks.vector_source_c(samples), *chain, sink)
+    flowgraph.run()
+    return np.array(sink.data(), np.complex64)
+
+
 def all_inputs(m):
     return (np.arange(1 << m)[:, None] >> np.arange(m)[::-1] & 1).astype(np.uint8)
 

@@ -1,19 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a script that grcc made until a condition holds: run_flowgraph.py SCRIPT CONDITION.
+"""Runs a script that grcc made until a condition holds: run_flowgraph.py SCRIPT CONDITION [JSON].
 
-The condition is Python about the flowgraph's attributes, written by the test.
+The condition is Python about the flowgraph's attributes, written by the test. The JSON holds its
+parameters.
 """
 
+import json
 import runpy
 import sys
 import time
 from pathlib import Path
 
+from gnuradio import uhd
 from PyQt5 import Qt
 
-script, condition = sys.argv[1:]
+# Opening a USRP would search the network.
+uhd.usrp_sink = uhd.usrp_source = lambda *_: sys.exit("a USRP was opened")
+
+script, condition, parameters = [*sys.argv[1:], "{}"][:3]
 application = Qt.QApplication([])
-flowgraph = runpy.run_path(script)[Path(script).stem]()
+flowgraph = runpy.run_path(script)[Path(script).stem](**json.loads(parameters))
 flowgraph.start()
 if isinstance(flowgraph, Qt.QWidget):
     flowgraph.show()

@@ -2,13 +2,25 @@
 """The command gr_shaping. Each verb is a module with add_arguments() and run()."""
 
 import argparse
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from .. import __version__
-from . import demo, design, paper
+from . import demo, design, modes, paper, rx, simulate, tx
 
-VERBS = (design, paper, demo)
+VERBS = (demo, design, paper, simulate, modes, tx, rx)
+
+
+@contextmanager
+def _terminating_like_ctrl_c() -> Iterator[None]:
+    """So that kill and timeout also stop the radio and keep what has been done."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         verb.set_defaults(run=module.run)
     arguments = parser.parse_args(argv)
     try:
-        return arguments.run(arguments)
+        with _terminating_like_ctrl_c():
+            return arguments.run(arguments)
     except KeyboardInterrupt:
         print(f"gr_shaping {arguments.verb}: interrupted", file=sys.stderr)
         return 130

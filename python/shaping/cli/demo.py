@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """send a file over a simulated channel and show what shaping gains
 
+The file goes through the matcher alone, then through a coded link, then through the whole modem.
+
 example:
   gr_shaping demo photo.jpg
 """
@@ -10,29 +12,41 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from . import demo_matcher, output
+from ..radio.transfer import opened
+from . import demo_link, demo_matcher, demo_modem, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="default: a sample text")
+    parser.add_argument("--plot", default="shaping-demo.png", help="default: shaping-demo.png")
     output.add_json_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        source = folder / "source"
+    output.check_paths(plot=arguments.plot)
+    if arguments.file and Path(arguments.file).resolve() == Path(arguments.plot).resolve():
+        raise ValueError(f"the picture would overwrite {arguments.file}; give --plot another name")
+    with tempfile.TemporaryDirectory() as name, output.quiet_gnuradio():
+        source = Path(name) / "source"
         with source.open("wb") as copy:
             if arguments.file is None:
                 copy.writelines(b"%d bottles of beer on the wall\n" % i for i in range(30000))
             else:
-                with Path(arguments.file).open("rb") as original:
+                with opened(arguments.file) as original:
                     shutil.copyfileobj(original, copy)
-        size = source.stat().st_size
-        matcher = demo_matcher.measure(source, folder)
+        size, results = source.stat().st_size, {}
+        if not arguments.json:
+            print(f"{arguments.file or 'A sample text'}: {size:,} bytes", flush=True)
+        for part, measure, show in (
+            ("matcher", demo_matcher.measure, demo_matcher.show),
+            ("link", demo_link.measure, demo_link.show),
+            ("modem", lambda path: demo_modem.measure(path, arguments.plot), demo_modem.show),
+        ):
+            results[part] = measure(source)
+            if not arguments.json:
+                print()
+                show(results[part])
     if arguments.json:
-        output.print_json({"bytes": size, "matcher": matcher})
-    else:
-        print(f"{arguments.file or 'A sample text'}: {size:,} bytes\n")
-        demo_matcher.show(matcher)
-    return 0 if matcher["identical"] else 1
+        output.print_json({"bytes": size, **results})
+    shaped = (results["matcher"], results["link"]["shaped"], results["modem"]["shaped"])
+    return 0 if all(result["identical"] for result in shaped) else 1

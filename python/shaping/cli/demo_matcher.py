@@ -18,32 +18,20 @@ from ..matchers.blocks import detector, levels, mapper, monitor
 from . import output
 
 
-def measure(source: Path, folder: Path) -> dict[str, Any]:
+def measure(source: Path) -> dict[str, Any]:
     design = B2B([0.8, 0.2], n=58320, j=10)
-    size, block_bytes = source.stat().st_size, design.m // 8
-    sent, received = folder / "padded", folder / "dematched"
-    shutil.copyfile(source, sent)
-    os.truncate(sent, max(math.ceil(size / block_bytes), 1) * block_bytes)
-
     # Nothing corrects errors here, so the threshold is 8 standard deviations from either level.
     sigma = levels(design, "ook")[1] / 16
     matcher, dematcher = _native.matcher_bb(design, True), _native.dematcher_bb(design, True)
-    watch, channel, sink = monitor(design), blocks.add_ff(), blocks.file_sink(1, str(received))
-    flowgraph = gr.top_block()
-    flowgraph.connect(blocks.file_source(1, str(sent)), matcher, mapper(design), channel)
+    watch, channel, flowgraph = monitor(design), blocks.add_ff(), gr.top_block()
+    flowgraph.connect(matcher, mapper(design), channel, detector(design), dematcher)
     flowgraph.connect(analog.fastnoise_source_f(analog.GR_GAUSSIAN, sigma, 1), (channel, 1))
-    flowgraph.connect(channel, detector(design), dematcher, sink)
     flowgraph.connect(matcher, watch)
-    start = time.perf_counter()
-    flowgraph.run()
-    seconds = time.perf_counter() - start
-    sink.close()
-    whole = received.stat().st_size == sent.stat().st_size
-    os.truncate(received, size)
+    identical, seconds = carry(source, design.m // 8, flowgraph, matcher, dematcher)
 
     measured = watch.measured()
     return {
-        "identical": whole and filecmp.cmp(source, received, shallow=False),
+        "identical": identical,
         "m": design.m,
         "n": design.n,
         "blocks": dematcher.blocks(),
@@ -57,6 +45,24 @@ def measure(source: Path, folder: Path) -> dict[str, Any]:
         "matcher_symbols_per_second": _matcher_speed(design),
         "simd": _native.simd_target(),
     }
+
+
+def carry(
+    source: Path, block_bytes: int, flowgraph: gr.top_block, first: Any, last: Any
+) -> tuple[bool, float]:
+    """Runs a file, padded to whole blocks, from `first` to `last`: (identical, seconds)."""
+    sent, received = source.with_name("padded"), source.with_name("received")
+    shutil.copyfile(source, sent)
+    os.truncate(sent, max(math.ceil(source.stat().st_size / block_bytes), 1) * block_bytes)
+    sink = blocks.file_sink(1, str(received))
+    flowgraph.connect(blocks.file_source(1, str(sent)), first)
+    flowgraph.connect(last, sink)
+    start = time.perf_counter()
+    flowgraph.run()
+    seconds = time.perf_counter() - start
+    sink.close()
+    filecmp.clear_cache()
+    return filecmp.cmp(sent, received, shallow=False), seconds
 
 
 def _matcher_speed(design: B2B) -> float:

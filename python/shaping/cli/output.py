@@ -3,9 +3,14 @@
 
 import argparse
 import json
+import os
+import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
+from pathlib import Path
 from typing import Any
+
+from gnuradio import gr
 
 from ..files import PathLike
 
@@ -27,6 +32,43 @@ def print_table(rows: Iterable[Sequence[Any]]) -> None:
 
 def shares(distribution: Iterable[float]) -> str:
     return " ".join(f"{p:.4f}" if p == 0 or p >= 0.001 else f"{p:.2e}" for p in distribution)
+
+
+def progress_bar(**options: Any) -> Any:
+    """On standard error, if that is a terminal. It leaves no trace."""
+    from tqdm import tqdm
+
+    return tqdm(disable=None, leave=False, dynamic_ncols=True, miniters=0, **options)
+
+
+def byte_bar(total: int | None) -> Any:
+    return progress_bar(total=total, unit="B", unit_scale=True)
+
+
+def results(on_stderr: bool) -> AbstractContextManager[Any]:
+    """Moves what is printed aside when standard output carries data."""
+    return redirect_stdout(sys.stderr) if on_stderr else nullcontext()
+
+
+@contextmanager
+def quiet_gnuradio() -> Iterator[None]:
+    """GNU Radio logs to standard output, which is for results. Blocks made here log only errors."""
+    logging = gr.logging()
+    level = logging.default_level()
+    logging.set_default_level(gr.log_levels.err)
+    try:
+        yield
+    finally:
+        logging.set_default_level(level)
+
+
+def check_paths(*paths: str | None, plot: str | None = None) -> None:
+    """Refuses, before a long run, the outputs that could not be written after it."""
+    for path in filter(None, (*paths, plot)):
+        if Path(path).is_dir() or not os.access(Path(path).parent, os.X_OK):
+            raise ValueError(f"cannot write {path}: give a file's name in a folder that exists")
+    if plot and Path(plot).suffix.lower() not in (".png", ".pdf", ".svg", ".jpg", ".eps"):
+        raise ValueError(f"cannot draw {plot}: its name must end in .png, .pdf or .svg")
 
 
 @contextmanager

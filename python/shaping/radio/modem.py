@@ -2,7 +2,9 @@
 """The modem, as blocks and on NumPy arrays. docs/frames.md defines its signal."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,6 +66,16 @@ def receiver(sps: int = 2) -> _native.receiver:
     fields of Frame, and "symbols" the equalised data symbols.
     """
     return _native.receiver(_modes(), checked_sps(sps))
+
+
+def describe_report(report: Mapping[str, Any]) -> str:
+    """One line from a receiver's report(), or from a message of its "status" port."""
+    if not report or not report["good"] + report["bad"]:
+        return "no signal yet"
+    return (
+        "{mode}: SNR {snr_db:.1f} dB, offset {carrier_offset:+.2%}, {iterations} iterations; "
+        "frames {good} good, {bad} bad, {missed} missed"
+    ).format(**report)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,61 @@
+id: shaping_channel
+label: Radio Channel
+category: '[Probabilistic Shaping]/Modem'
+flags: [python]
+
+parameters:
+- id: snr_db
+  label: Es/N0 (dB)
+  dtype: real
+  default: '16'
+- id: sps
+  label: Samples per Symbol
+  dtype: int
+  default: '2'
+- id: impairments
+  label: Impairments
+  dtype: string
+  default: all
+  options: [none, offsets, all]
+  option_labels: [Noise only, Offsets, All]
+- id: amplitude
+  label: Input RMS
+  dtype: real
+  default: '0.3'
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ -50 <= snr_db <= 100 }
+- ${ 2 <= sps <= 16 }
+- ${ 1e-6 <= amplitude <= 1 }
+- ${ 0 <= seed <= 2**28 }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed})
+  callbacks:
+  - set_snr_db(${snr_db})
+
+documentation: |-
+  Simulates the path between two cheap radios with GNU Radio's own models.
+
+  Impairments: Offsets are a drifting carrier offset of 8 % of the symbol rate and a clock 50 ppm off. All adds echoes at -10 dB, phase noise, IQ imbalance, a DC spike and 8-bit samples.
+
+  Input RMS: the transmitter's amplitude, from which the noise is scaled.
+
+file_format: 1

@@ -1,0 +1,59 @@
+id: shaping_link_demodulator_cb
+label: Link Demodulator
+category: '[Probabilistic Shaping]/Coded Link'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: shaping.Link(64, 4.0)
+- id: noise_variance
+  label: Noise Variance
+  dtype: real
+  default: '0.05'
+- id: packed
+  label: Data
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Packed bytes, One bit a byte]
+
+inputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: data
+  domain: stream
+  dtype: byte
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(link, shaping.Link) }
+- ${ noise_variance >= 0 }
+- ${ not packed or link.payload_bits % 8 == 0 }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.link_demodulator_cb(${link}, ${noise_variance}, ${packed})
+  callbacks:
+  - set_noise_variance(${noise_variance})
+
+documentation: |-
+  Turns each frame of symbols back into data. It equals Soft Demapper, LDPC Decoder and Link Dematcher in a row. The first symbol starts a frame, and level and phase must be right: for a radio, use the Shaping Receiver.
+
+  Add noise with Noise Source and Add. The stock Channel Model shifts the stream by a few samples, so that no frame decodes.
+
+  Link: the ID of a Shaping Link block. Both ends need the same one.
+
+  Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running.
+
+  Data: packed bytes hold 8 bits with the first highest.
+
+  A frame that fails gets the tag shaping_error and a message on the status port, and still gives its bits. A Function Probe on frame_error_rate gives the share of such frames among the last 100.
+
+file_format: 1

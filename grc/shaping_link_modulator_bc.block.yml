@@ -1,0 +1,46 @@
+id: shaping_link_modulator_bc
+label: Link Modulator
+category: '[Probabilistic Shaping]/Coded Link'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: shaping.Link(64, 4.0)
+- id: packed
+  label: Data
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Packed bytes, One bit a byte]
+
+inputs:
+- label: data
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(link, shaping.Link) }
+- ${ not packed or link.payload_bits % 8 == 0 }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.link_modulator_bc(${link}, ${packed})
+
+documentation: |-
+  Turns each frame of data into shaped, coded QAM symbols of unit mean power. It equals Link Matcher, LDPC Encoder and QAM Mapper in a row.
+
+  Link: the ID of a Shaping Link block. Both ends need the same one.
+
+  Data: packed bytes hold 8 bits with the first highest.
+
+file_format: 1

@@ -1,0 +1,37 @@
+id: shaping_qam_mapper_bc
+label: QAM Mapper
+category: '[Probabilistic Shaping]/Coded Link'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: shaping.Link(64, 4.0)
+
+inputs:
+- label: word
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(link, shaping.Link) }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.qam_mapper_bc(${link})
+
+documentation: |-
+  Maps each code word, one bit a byte, to Gray-labelled QAM that has unit mean power under the link's distribution.
+
+  Link: the ID of a Shaping Link block. Both ends need the same one.
+
+file_format: 1

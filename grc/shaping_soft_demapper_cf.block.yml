@@ -1,0 +1,46 @@
+id: shaping_soft_demapper_cf
+label: Soft Demapper
+category: '[Probabilistic Shaping]/Coded Link'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: shaping.Link(64, 4.0)
+- id: noise_variance
+  label: Noise Variance
+  dtype: real
+  default: '0.05'
+
+inputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: llr
+  domain: stream
+  dtype: float
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(link, shaping.Link) }
+- ${ noise_variance >= 0 }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.soft_demapper_cf(${link}, ${noise_variance})
+  callbacks:
+  - set_noise_variance(${noise_variance})
+
+documentation: |-
+  Turns each frame of symbols into log-likelihood ratios, positive for 1, in the code word's order. It weighs each point by its probability, which GNU Radio's own soft decoder cannot.
+
+  Link: the ID of a Shaping Link block. Both ends need the same one.
+
+  Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running.
+
+file_format: 1

@@ -1,0 +1,78 @@
+id: shaping_transmitter
+label: Shaping Transmitter
+category: '[Probabilistic Shaping]/Modem'
+flags: [python]
+
+parameters:
+- id: mode
+  label: Mode
+  dtype: string
+  default: qam64-4.0
+  options: [qpsk-1.0, qpsk-1.5, qam16-2.0, qam16-2.0-uniform, qam16-2.4, qam16-2.4-uniform,
+    qam16-3.0, qam16-3.0-uniform, qam64-3.6, qam64-3.6-uniform, qam64-4.0,
+    qam64-4.0-uniform, qam64-4.5, qam64-4.5-uniform, qam64-5.0, qam64-5.0-uniform,
+    qam256-6.0, qam256-6.0-uniform, qam256-6.4, qam256-6.4-uniform, qam1024-7.5,
+    qam1024-7.5-uniform, qam1024-8.0, qam1024-8.0-uniform, qpsk-1.2-short, qam16-2.4-short,
+    qam16-2.4-short-uniform, qam64-4.0-short, qam64-4.0-short-uniform]
+- id: sps
+  label: Samples per Symbol
+  dtype: int
+  default: '2'
+- id: amplitude
+  label: Amplitude (RMS)
+  dtype: real
+  default: '0.3'
+  hide: part
+- id: continuous
+  label: Between Packets
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Idle frames, Nothing (bursts)]
+- id: padding
+  label: Padding
+  dtype: int
+  default: '131072'
+  hide: ${ 'all' if continuous else 'none' }
+
+inputs:
+- id: in
+  domain: message
+- id: mode
+  domain: message
+  optional: true
+
+outputs:
+- label: samples
+  domain: stream
+  dtype: complex
+- id: status
+  domain: message
+  optional: true
+
+asserts:
+- ${ mode in shaping.modes() }
+- ${ 2 <= sps <= 16 }
+- ${ 1e-6 <= amplitude <= 1 }
+- ${ 0 <= padding <= 2**30 }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.transmitter(${mode}, ${sps}, ${amplitude}, ${continuous}, ${padding})
+  callbacks:
+  - set_mode(${mode})
+
+documentation: |-
+  Turns PDUs of 1 byte to 1 MiB into shaped, coded frames with preamble and pilots, ready for a radio. The signal is 1.25 symbol rates wide.
+
+  Mode: gr_shaping modes lists the SNR that each needs. It can change while running, also by a name sent to the mode port; the receiver follows.
+
+  Amplitude: I and Q are clipped at 1, which 0.3 almost never reaches.
+
+  Between Packets: idle frames keep a radio or a simulation running. Bursts have the tags tx_sob and tx_eob.
+
+  Padding: zero samples after a burst. A HackRF holds a burst back unless 131072 follow.
+
+  Packets queue without limit, so do not send faster than the mode carries them.
+
+file_format: 1

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What gr_shaping simulate prints, writes and draws."""
+
+import argparse
+import csv
+import io
+import sys
+from typing import Any
+
+from ..files import write_atomically
+from ..link.error_rates import Point, snr_at
+from ..link.link import Link
+from ..link.rates import capacity_snr
+from . import output
+
+Curves = list[tuple[Link, list[Point]]]
+
+
+def report(curves: Curves, arguments: argparse.Namespace) -> None:
+    links = [_figures(link, points, curves) for link, points in curves]
+    if arguments.json:
+        output.print_json(links)
+    elif arguments.csv != "-":
+        for link in links:
+            _print(link)
+    if arguments.csv:
+        _write_csv(links, arguments.csv)
+    if arguments.plot:
+        with output.plot(arguments.plot, 2) as row:
+            for axes, rate in zip(row, ("fer", "ber"), strict=True):
+                draw(axes, curves, rate)
+        print(f"wrote {arguments.plot}", file=sys.stderr)
+
+
+def _figures(link: Link, points: list[Point], curves: Curves) -> dict[str, Any]:
+    threshold = snr_at(points)
+    twins = (
+        snr_at(its_points)
+        for other, its_points in curves
+        if link.design and not other.design
+        if abs(other.bits_per_symbol - link.bits_per_symbol) < 0.01
+    )
+    uniform = next(twins, None)
+    return {
+        "qam": link.qam,
+        "matcher": link.design.name if link.design else "uniform",
+        "bits_per_symbol": link.bits_per_symbol,
+        "code": link.fec.rate,
+        "frame": link.fec.frame,
+        "capacity_snr_db": capacity_snr(link.bits_per_symbol),
+        "threshold_db": threshold,
+        "gain_db": None if threshold is None or uniform is None else uniform - threshold,
+        "points": [_row(point) for point in points],
+    }
+
+
+def _row(point: Point) -> dict[str, Any]:
+    names = ("snr_db", "frames", "frame_errors", "undetected", "bit_errors")
+    row = {name: getattr(point, name) for name in names}
+    for rate in ("fer", "ber"):
+        low, high = getattr(point, f"{rate}_interval")
+        row |= {rate: getattr(point, rate), f"{rate}_low": low, f"{rate}_high": high}
+    return row
+
+
+def _print(link: dict[str, Any]) -> None:
+    print("{qam}-QAM, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}".format(**link))
+    cells = {
+        "": "",
+        "Es/N0": "{snr_db:.2f}",
+        "frames": "{frames}",
+        "errors": "{frame_errors}",
+        "FER (95 % interval)": "{fer:.2e} ({fer_low:.1e} to {fer_high:.1e})",
+        "BER (95 % interval)": "{ber:.2e} ({ber_low:.1e} to {ber_high:.1e})",
+    }
+    rows = ([cell.format(**point) for cell in cells.values()] for point in link["points"])
+    output.print_table([list(cells), *rows])
+    if (threshold := link["threshold_db"]) is not None:
+        gap, gain = threshold - link["capacity_snr_db"], link["gain_db"]
+        gained = "" if gain is None else f", a gain of {gain:.2f} dB over uniform"
+        print(f"  FER 1e-2 at {threshold:.2f} dB, {gap:.2f} dB from capacity{gained}")
+    print()
+
+
+def _write_csv(links: list[dict[str, Any]], path: str) -> None:
+    names = ("qam", "matcher", "bits_per_symbol", "code", "frame", "capacity_snr_db")
+    rows = [{name: link[name] for name in names} | row for link in links for row in link["points"]]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    if path == "-":
+        print(text.getvalue(), end="")
+    else:
+        write_atomically(path, text.getvalue())
+        print(f"wrote {path}", file=sys.stderr)
+
+
+def draw(axes: Any, curves: Curves, rate: str) -> None:
+    """`rate` is "fer" or "ber". A point without errors shows as the upper end of its interval."""
+    for index, (link, points) in enumerate(curves):
+        rows, colour = [_row(point) for point in points], f"C{index}"
+        snr, mean, low, high = (
+            [row[key] for row in rows if row[rate]]
+            for key in ("snr_db", rate, f"{rate}_low", f"{rate}_high")
+        )
+        axes.plot(snr, mean, "o-", color=colour, markersize=4, label=str(link))
+        axes.vlines(snr, low, high, colour)
+        for row in rows:
+            if not row[rate]:
+                axes.plot(row["snr_db"], row[f"{rate}_high"], "v", color=colour, fillstyle="none")
+    for index, bits in enumerate({round(link.bits_per_symbol, 2) for link, _ in curves}):
+        style = {"color": "black", "linestyle": ("--", ":", "-.")[index % 3]}
+        axes.axvline(capacity_snr(bits), label=f"capacity, {bits:g} bit", **style)
+    label = "frame error rate" if rate == "fer" else "bit error rate"
+    axes.set(yscale="log", xlabel="Es/N0 (dB)", ylabel=label)

@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The demo's third part: the whole modem on an impaired channel, and a picture of the signal."""
+
+import filecmp
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ..arguments import Samples
+from ..radio import streaming
+from ..radio.channel import channel
+from ..radio.modem import ModemRx, receiver, transmitter
+from ..radio.modes import Mode, mode_named
+from ..radio.transfer import Incoming, Outgoing
+from . import output
+from .demo_link import show_both
+
+MODES = {"shaped": "qam64-4.0", "uniform": "qam64-4.0-uniform"}
+SNR_DB = 14.25  # between the two thresholds on this channel
+_CLEAR_SNR_DB = 26
+
+
+def measure(source: Path, picture: str) -> dict[str, Any]:
+    results = {name: _send(source, mode_named(mode)) for name, mode in MODES.items()}
+    _draw(picture)
+    return {"snr_db": SNR_DB, "picture": picture, **results}
+
+
+def _send(source: Path, mode: Mode) -> dict[str, Any]:
+    sender, modem, inbox = transmitter(mode.name), receiver(), streaming.Inbox()
+    flowgraph, target = gr.top_block(), source.with_name(mode.name)
+    flowgraph.connect(sender, channel(SNR_DB), modem)
+    flowgraph.msg_connect(modem, "out", inbox, "in")
+    incoming = Incoming(str(target))
+    with (
+        source.open("rb") as file,
+        streaming.running(flowgraph, lambda: modem.nitems_read(0)) as pause,
+    ):
+        outgoing = Outgoing(file, str(source))
+        frames = outgoing.count(mode.packet_bytes)
+        with output.progress_bar(total=frames, desc=mode.name, unit="frame") as bar:
+
+            def attend() -> bool:
+                alive = pause()
+                for packet in inbox.drain():
+                    incoming.add(packet)
+                bar.update(sender.frames() - bar.n)
+                return alive
+
+            streaming.send_all(sender, outgoing.packets(mode.packet_bytes), attend)
+    incoming.close()
+    return {
+        "identical": target.exists() and filecmp.cmp(source, target, shallow=False),
+        "frames": frames,
+        "lost": frames - modem.report()["good"],
+    }
+
+
+def show(result: dict[str, Any]) -> None:
+    print(
+        f"Transmitter > echoes, offsets, phase noise, 8 bits, noise at {result['snr_db']} dB "
+        "> receiver"
+    )
+    show_both(result)
+    print(f"\nConstellation, histogram and spectrum are in {result['picture']}")
+
+
+def _capture(name: str) -> tuple[Samples, Samples]:
+    """The samples of some idle frames after the channel, and the receiver's symbols."""
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
+    chain = (transmitter(name, continuous=True), channel(_CLEAR_SNR_DB), blocks.head(8, 250_000))
+    flowgraph.connect(*chain, sink)
+    flowgraph.run()
+    samples = np.array(sink.data(), np.complex64)
+    return samples, np.concatenate([frame.symbols for frame in ModemRx().feed(samples)])
+
+
+def _draw(path: str) -> None:
+    captures = {name: _capture(mode) for name, mode in MODES.items()}
+    edges = np.linspace(-2, 2, 201)
+    with output.plot(path, 4, 4.2) as (*planes, histogram, spectrum):
+        for plane, (name, (samples, symbols)) in zip(planes, captures.items(), strict=True):
+            plane.hist2d(symbols.real, symbols.imag, edges, cmin=1, cmap="viridis", rasterized=True)
+            title = f"{name}, equalised, at {_CLEAR_SNR_DB} dB"
+            plane.set(title=title, xlabel="I", ylabel="Q", aspect="equal")
+            histogram.hist(symbols.real, edges, density=True, alpha=0.6, label=name)
+            spectrum.psd(samples, 512, 2, label=name)
+        histogram.set(title="histogram, at equal power", xlabel="I", ylabel="density")
+        spectrum.set(title="spectrum before the receiver", xlabel="frequency / symbol rate")
+        spectrum.set_ylabel("dB")

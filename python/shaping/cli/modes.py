@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""list the modem's modes, with their rates and measured thresholds
+
+The threshold is the Es/N0 at which the whole modem loses one frame in a hundred, with carrier and
+clock offsets. Net bits are what is left of a symbol after preamble, header, pilots and CRC.
+
+example:
+  gr_shaping modes --json
+"""
+
+import argparse
+from typing import Any
+
+from ..radio.modes import Mode, modes
+from . import output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    output.add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    rows = [_figures(mode) for mode in modes().values()]
+    if arguments.json:
+        output.print_json(rows)
+        return 0
+    cells = {
+        "mode": "{name}",
+        "code": "{code}",
+        "bit/symbol": "{bits_per_symbol:.2f}",
+        "net": "{net_bits_per_symbol:.2f}",
+        "bytes a frame": "{packet_bytes}",
+        "threshold": "{threshold_db:5.2f} dB",
+    }
+    output.print_table([list(cells), *([c.format(**row) for c in cells.values()] for row in rows)])
+    return 0
+
+
+def _figures(mode: Mode) -> dict[str, Any]:
+    names = ("name", "id", "qam", "matcher", "frame", "frame_symbols", "packet_bytes", "overhead")
+    return {name: getattr(mode, name) for name in (*names, "threshold_db")} | {
+        "code": mode.link.fec.rate,
+        "bits_per_symbol": mode.link.bits_per_symbol,
+        "net_bits_per_symbol": 8 * mode.packet_bytes / mode.frame_symbols,
+    }

@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""receive a file from a radio or a recording
+
+The mode is learnt from the air. The exit status is 0 only if FILE arrived whole; otherwise FILE is
+left alone, and what did arrive is kept in FILE.partial.
+
+examples:
+  gr_shaping rx photo.jpg --iq photo.cs8
+  gr_shaping rx photo.jpg --radio hackrf --frequency 2.45e9
+"""
+
+import argparse
+import math
+import sys
+import time
+from collections.abc import Generator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from ..arguments import real
+from ..radio import recordings, streaming
+from ..radio.modem import ModemRx, describe_report, receiver
+from ..radio.transfer import Assembly, Incoming
+from . import air, output
+
+_PATIENCE_SECONDS = 10
+
+Reports = Generator[tuple[dict[str, Any], list[bytes]], None, None]
+"""The receiver's latest report, and the packets that have come since the last one."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="where to put it; - for standard output")
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="give up on a radio after this long without a good frame; default: wait for the "
+        f"first, then {_PATIENCE_SECONDS}",
+    )
+    air.add_arguments(parser, transmit=False)
+    output.add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.iq and Path(arguments.file).is_file():
+        for path in recordings.files_of(arguments.iq):
+            if path.is_file() and path.samefile(arguments.file):
+                raise ValueError(f"{arguments.file} is the recording; give another name for FILE")
+    incoming, status = Incoming(arguments.file), 1
+    report: dict[str, Any] = {"good": 0, "bad": 0, "missed": 0}
+    source = _from_radio(arguments) if arguments.radio else _from_recording(arguments)
+    try:
+        with closing(source), output.byte_bar(None) as bar:
+            for latest, packets in source:
+                report |= latest
+                for packet in packets:
+                    incoming.add(packet)
+                if incoming.whole:
+                    status = 0
+                    break
+                bar.set_postfix_str(describe_report(report), refresh=False)
+                if best := incoming.best:
+                    bar.total = best.size
+                bar.update((best.received if best else 0) - bar.n)
+    except KeyboardInterrupt:
+        status = 0 if incoming.whole else 130
+    finally:
+        partial = incoming.close()
+        for assembly in partial:
+            print(f"gr_shaping rx: {_loss(assembly)}", file=sys.stderr)
+    if not incoming.whole and not partial:
+        print(f"gr_shaping rx: {_why_nothing(report, incoming, arguments)}", file=sys.stderr)
+    with output.results(on_stderr=arguments.file in ("-", "/dev/stdout")):
+        _print(incoming.best, status == 0, report, arguments)
+    return status
+
+
+def _from_recording(arguments: argparse.Namespace) -> Reports:
+    with recordings.reading(arguments.iq, arguments.format) as recording:
+        modem = ModemRx(air.sps_of(arguments, recording.sps))
+        for piece in recording:
+            for frame in modem.feed(piece):
+                yield vars(frame), frame.packets
+        for frame in modem.finish():
+            yield vars(frame), frame.packets
+
+
+def _from_radio(arguments: argparse.Namespace) -> Reports:
+    radio, given = air.radio_of(arguments), arguments.timeout
+    patience = _PATIENCE_SECONDS if given is None else real("--timeout", given, 0.1, 1e9)
+    flowgraph, modem, inbox = gr.top_block(), receiver(radio.sps), streaming.Inbox()
+    flowgraph.msg_connect(modem, "out", inbox, "in")
+    with output.quiet_gnuradio():
+        flowgraph.connect(*radio.blocks(transmit=False), modem)
+        with streaming.running(flowgraph, lambda: modem.nitems_read(0)) as pause:
+            print(f"listening at {radio.frequency / 1e6:g} MHz; Ctrl-C stops", file=sys.stderr)
+            good, deadline = 0, math.inf if given is None else time.monotonic() + patience
+            while pause() and time.monotonic() < deadline:
+                report = modem.report()
+                if report["good"] > good:
+                    good, deadline = report["good"], time.monotonic() + patience
+                yield report, inbox.drain()
+    yield modem.report(), inbox.drain()
+
+
+def _loss(assembly: Assembly) -> str:
+    kept, gaps = f"what arrived is in {assembly.path}", assembly.missing()
+    if assembly.wrong_hash:
+        return f"all of the file arrived, but its hash is wrong; {kept}"
+    listed = ", ".join(f"{start}-{end - 1}" for start, end in gaps[:5])
+    more = f" and {len(gaps) - 5} more ranges" if len(gaps) > 5 else ""
+    lost = assembly.size - assembly.received
+    return f"{lost:,} of {assembly.size:,} bytes are missing ({listed}{more}); {kept}"
+
+
+def _why_nothing(report: dict[str, Any], incoming: Incoming, arguments: argparse.Namespace) -> str:
+    if incoming.newer or report.get("error") == "unknown_format":
+        return "the sender uses a newer format or mode; upgrade gr-shaping"
+    if report["good"]:
+        return "frames arrived, but no file; 'gr_shaping tx' sends one"
+    if report.get("error") == "truncated" and report["bad"] == 1:
+        return "the recording ends within its first frame"
+    if report["bad"]:
+        return "no frame could be decoded; check the level, or send in a more robust mode"
+    check = "--frequency, --sample-rate and --gain" if arguments.radio else "the --format"
+    return f"no signal was found; check --sps and {check}"
+
+
+def _print(
+    file: Assembly | None, whole: bool, report: dict[str, Any], arguments: argparse.Namespace
+) -> None:
+    if arguments.json:
+        names = ("mode", "snr_db", "carrier_offset", "clock_ppm", "good", "bad", "missed")
+        output.print_json(
+            {
+                "whole": whole,
+                "bytes": file and file.size,
+                "missing": file and file.missing(),
+                "partial": str(file.path) if file and not whole else None,
+                **{name: report.get(name) for name in names},
+            }
+        )
+    elif report["good"] + report["bad"]:
+        if file and whole:
+            print(f"received {arguments.file} whole: {file.size:,} bytes, and the hash is right")
+        print(describe_report(report))

@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""measure frame and bit error rates against SNR, shaped beside uniform
+
+The same command goes on where an interrupted run stopped.
+
+examples:
+  gr_shaping simulate --qam 64 --bits-per-symbol 4.0 --plot gain.png
+  gr_shaping simulate --qam 16 --rate 2.4 --matcher ccdm --snr 6.8:7.3:0.1 --csv ccdm.csv
+  gr_shaping simulate --max-frames 1e6 --scheduler tcp://127.0.0.1:8786
+"""
+
+import argparse
+import math
+import os
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..arguments import integer, real
+from ..link.checkpoint import Checkpoint
+from ..link.error_rates import Point
+from ..link.ldpc import DECODERS, FRAMES
+from ..link.link import Link
+from ..link.plan import LEVELS, MATCHERS
+from ..link.simulation import Simulation
+from ..matchers.design_file import load
+from . import curves, output
+
+_MAX_POINTS = 1000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("links").add_argument
+    add("--qam", type=int, choices=LEVELS, default=64, help="default: 64")
+    add("--bits-per-symbol", "--rate", type=float, help="default: 2.4, 4, 6 or 8, by --qam")
+    add(
+        "--matcher",
+        nargs="+",
+        default=["b2b", "uniform"],
+        help=f"{', '.join(MATCHERS)} or design files; default: b2b uniform",
+    )
+    add("--frame", choices=FRAMES, default="normal")
+    add("--code", help="the shaped links' code rate, such as 5/6; picked unless given")
+    add("--decoder", choices=DECODERS, default="fast")
+    add("--max-iterations", type=int, default=50, help="default: 50")
+    add = parser.add_argument_group("sweep").add_argument
+    add("--snr", nargs="+", help="Es/N0 in dB: values, or FIRST:LAST:STEP; found unless given")
+    add("--errors", type=float, default=50, help="frame errors that end a point; default: 50")
+    add("--max-frames", type=float, default=5000, help="for each point; default: 5000")
+    add("--seed", type=int, default=0)
+    add("--workers", type=int, help="default: all cores")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
+    add("--state", metavar="FILE", help="keep the progress here and not in the user's cache")
+    add = parser.add_argument_group("output").add_argument
+    add("--csv", metavar="FILE", help="write the points as CSV; - for standard output")
+    add("--plot", metavar="FILE", help="write a plot (.png, .pdf or .svg)")
+    output.add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    links, snrs = _links(arguments), _snrs(arguments.snr or [])
+    limits = (
+        integer("--errors", arguments.errors, 1, 10**9),
+        integer("--max-frames", arguments.max_frames, 1, 10**12),
+        integer("--seed", arguments.seed, 0, 2**63),
+    )
+    output.check_paths(arguments.csv, plot=arguments.plot)
+    names = [[link.fingerprint, repr(link.fec)] for link in links]
+    settings = {"links": names, "snr_db": snrs, "errors, frames, seed": list(limits)}
+    state = Checkpoint(settings, len(links), arguments.state)
+    if done := sum(point.frames for curve in state.curves for point in curve):
+        print(f"resuming after {done} frames from {state.path}", file=sys.stderr)
+
+    with _workers(arguments) as workers:
+        for link, points in zip(links, state.curves, strict=True):
+            _measure(Simulation(*workers, *limits), link, points, snrs, state)
+    curves.report(list(zip(links, state.curves, strict=True)), arguments)
+    state.finish()
+    return 0
+
+
+def _measure(
+    simulation: Simulation, link: Link, points: list[Point], snrs: list[float], state: Checkpoint
+) -> None:
+    with output.progress_bar(
+        total=1, bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    ) as bar:
+
+        def progress(point: Point) -> None:
+            counts = f"{point.frame_errors} errors in {point.frames} frames"
+            bar.set_description_str(f"{link} at {point.snr_db:g} dB: {counts}", refresh=False)
+            shares = (point.frame_errors / simulation.errors, point.frames / simulation.max_frames)
+            bar.update(min(max(shares), 1) - bar.n)
+            state.save_if_due()
+
+        simulation.progress = progress
+        try:
+            simulation.curve(link, points, snrs)
+        finally:
+            state.save()
+
+
+def _links(arguments: argparse.Namespace) -> list[Link]:
+    usual = {4: 1.5, 16: 2.4, 64: 4.0, 256: 6.0, 1024: 8.0}[arguments.qam]
+    decoding = {"decoder": arguments.decoder, "max_iterations": arguments.max_iterations}
+    names = [name for word in arguments.matcher for name in _split(word)]
+    links = {}
+    for name in names:
+        if name not in MATCHERS and not Path(name).exists():
+            raise ValueError(f"--matcher {name} is neither {', '.join(MATCHERS)} nor a design file")
+        rate = arguments.bits_per_symbol
+        link = Link(
+            arguments.qam,
+            usual if rate is None and name in MATCHERS else rate,
+            name if name in MATCHERS else load(name),
+            arguments.frame,
+            code=arguments.code if name != "uniform" or len(names) == 1 else None,
+            **decoding,
+        )
+        links[link.fingerprint] = link
+    return list(links.values())
+
+
+def _split(word: str) -> list[str]:
+    return [word] if Path(word).exists() else word.replace(",", " ").split()
+
+
+def _snrs(words: list[str]) -> list[float]:
+    values: list[float] = []
+    for word in " ".join(words).replace(",", " ").split():
+        try:
+            first, *rest = (real("snr", float(part), -50, 100) for part in word.split(":"))
+            last, step = (*rest, 0.1) if len(rest) == 1 else rest or (first, 1)
+            count = math.floor((last - first) / step + 1e-9) + 1
+        except (ValueError, ArithmeticError):
+            count = 0
+        if not 0 < count <= _MAX_POINTS - len(values):
+            raise ValueError(
+                f"--snr takes up to {_MAX_POINTS} values from -50 to 100, such as 12 12.5, or a "
+                f"range such as 12:13:0.1, not {word!r:.40}"
+            )
+        values += (round(first + index * step, 3) for index in range(count))
+    return sorted(set(values))
+
+
+@contextmanager
+def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int]]:
+    given = arguments.workers
+    count = None if given is None else integer("--workers", given, 1, 100000)
+    if not arguments.scheduler:
+        count = count or len(os.sched_getaffinity(0))
+        with ThreadPoolExecutor(count) as pool:  # the link and NumPy both release the GIL
+            yield pool, count
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            "--scheduler needs Dask; install python3-distributed with apt, or distributed with pip"
+        ) from None
+    with Client(arguments.scheduler, timeout=10) as client:
+        if not client.nthreads():
+            print(f"waiting for a worker to join {arguments.scheduler}", file=sys.stderr)
+            client.wait_for_workers(1)
+        try:
+            yield client.get_executor(pure=False), count or sum(client.nthreads().values())
+        except ImportError as error:
+            raise ValueError(f"every Dask worker needs gr-shaping installed: {error}") from None

@@ -1,0 +1,158 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""SigMF pairs and archives.
+
+The sigmf package makes and interprets the metadata. The samples are streamed here, as it would map
+a whole recording into memory and refuse one that is cut mid-sample.
+"""
+
+import json
+import re
+import tarfile
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from ..files import decode_text
+
+_ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_DATA, _META = ".sigmf-data", ".sigmf-meta"
+_MAX_META_BYTES = 64 << 20
+_EXTENSION = {"name": "shaping", "version": "1.0.0", "optional": True}
+
+Opened = tuple[IO[bytes], np.dtype[Any], int | None]
+"""The samples' file, the type of I and of Q, and the samples a symbol if known."""
+
+
+@dataclass(frozen=True)
+class Description:
+    mode: str
+    sps: int
+    sample_rate: float
+    frequency: float | None
+
+
+def is_sigmf(path: str) -> bool:
+    return path.lower().endswith((*_ARCHIVES, _DATA, _META))
+
+
+def files_of(path: str) -> list[Path]:
+    """An archive; or the data and the metadata, with extensions in the case of the one given."""
+    if path.lower().endswith(_ARCHIVES):
+        return [Path(path)]
+    upper = Path(path).suffix.isupper()
+    return [Path(path).with_suffix(end.upper() if upper else end) for end in (_DATA, _META)]
+
+
+def is_lone_data(path: str) -> bool:
+    return path.lower().endswith(_DATA) and not files_of(path)[1].exists()
+
+
+def _package() -> Any:
+    try:
+        import sigmf
+    except ImportError:
+        raise ValueError(
+            "SigMF needs the Python package sigmf, and 'gr_shaping doctor' tells how to get it; "
+            ".cf32, .cs16 and .cs8 work without it"
+        ) from None
+    return sigmf
+
+
+@contextmanager
+def reading(path: str) -> Iterator[Opened]:
+    try:
+        with _reading_archive(path) if len(files_of(path)) == 1 else _reading_pair(path) as opened:
+            yield opened
+    except (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        cause = str(error).splitlines()[0].rstrip(":")
+        raise ValueError(f"{path} is damaged or not a SigMF archive: {cause}") from None
+
+
+@contextmanager
+def _reading_pair(path: str) -> Iterator[Opened]:
+    data, meta = files_of(path)
+    if data.exists() and not meta.exists():
+        raise ValueError(f"{meta} is missing; without it, give the samples' --format")
+    with meta.open("rb") as file:
+        dataset, skip, part, sps = _interpret(file, path)
+    with (meta.parent / dataset if dataset else data).open("rb") as file:
+        file.seek(skip)
+        yield file, part, sps
+
+
+@contextmanager
+def _reading_archive(path: str) -> Iterator[Opened]:
+    zipped = path.lower().endswith(".zip")
+    archive: Any
+    with zipfile.ZipFile(path) if zipped else tarfile.open(path) as archive:
+        names = archive.namelist() if zipped else [m.name for m in archive if m.isfile()]
+        extract = archive.open if zipped else archive.extractfile
+        metas = [name for name in names if name.endswith(_META) and "/._" not in f"/{name}"]
+        if len(metas) != 1:
+            raise ValueError(f"{path} holds {len(metas)} recordings; unpack it and name one")
+        dataset, skip, part, sps = _interpret(extract(metas[0]), path)
+        data = Path(metas[0]).with_name(dataset) if dataset else Path(metas[0]).with_suffix(_DATA)
+        name = next((name for name in names if Path(name) == data), None)
+        if name is None:
+            raise ValueError(f"{path} is damaged: it lacks {data}")
+        with extract(name) as file:
+            file.seek(skip)
+            yield file, part, sps
+
+
+def _interpret(meta: IO[bytes], path: str) -> tuple[str, int, np.dtype[Any], int | None]:
+    """The data file's name if it is unusual, the bytes before its samples, their type, and sps."""
+    text = meta.read(_MAX_META_BYTES + 1)
+    if len(text) > _MAX_META_BYTES:
+        raise ValueError(f"the metadata of {path} are larger than 64 MB")
+    try:
+        content = json.loads(decode_text(text))
+        fields, first = content["global"], (content.get("captures") or [{}])[0]
+        datatype, channels = fields["core:datatype"], int(fields.get("core:num_channels", 1))
+        dataset = Path(fields.get("core:dataset", "")).name
+        skip = min(max(int(first.get("core:header_bytes", 0)), 0), 1 << 40)
+        sps = int(fields["shaping:sps"]) if "shaping:sps" in fields else None
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as e:
+        raise ValueError(f"the metadata of {path} are damaged or not SigMF: {e!r:.100}") from None
+    if not re.fullmatch(r"c(f64|f32|[iu](32|16|8))(_[lb]e)?", str(datatype)):
+        raise ValueError(f"{path} holds {datatype!r:.20}, not complex samples such as cf32_le")
+    if channels != 1:
+        raise ValueError(f"{path} holds {channels} channels; give a recording of one")
+    return dataset, skip, _package().sigmffile.dtype_info(datatype)["component_dtype"], sps
+
+
+@contextmanager
+def writing(path: str, part: np.dtype[Any], about: Description) -> Iterator[IO[bytes]]:
+    """Yields the file for the samples. Even an interrupted pair is a valid recording."""
+    fields = {
+        "core:datatype": f"c{part.kind}{8 * part.itemsize}{'_le' if part.itemsize > 1 else ''}",
+        "core:sample_rate": about.sample_rate,
+        "core:recorder": "gr-shaping",
+        "core:description": f"gr-shaping frames in the mode {about.mode}",
+        "core:extensions": [_EXTENSION],
+        "shaping:sps": about.sps,
+    }
+    recording = _package().SigMFFile(global_info=fields)
+    recording.add_capture(0, {"core:frequency": about.frequency} if about.frequency else {})
+    recording.validate()
+    data, *meta = files_of(path)
+    with data.open("wb") as file:
+        if meta:
+            meta[0].write_text(recording.dumps() + "\n")
+            yield file
+            return
+    with tempfile.NamedTemporaryFile(dir=data.parent, suffix=_DATA) as samples:
+        yield samples
+        samples.flush()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            recording.set_data_file(samples.name)
+        recording.archive(path, overwrite=True)

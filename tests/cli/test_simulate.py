@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+import json
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from gnuradio import shaping
+from gnuradio.shaping.link.error_rates import Point
+from scipy.stats import binomtest
+
+from support import command, figures
+from support.messages import wait_until
+
+SWEEP = (
+    "simulate",
+    "--frame",
+    "short",
+    "--snr",
+    "12.4:13.4:0.5",
+    "--errors",
+    25,
+    "--max-frames",
+    90,
+)
+
+
+def test_counts_depend_on_the_seed_and_not_on_the_workers():
+    one = figures(*SWEEP, "--workers", 1)
+    assert one == figures(*SWEEP, "--workers", 5) != figures(*SWEEP, "--seed", 1)
+    points = one[0]["points"]
+    assert [point["snr_db"] for point in points] == [12.4, 12.9, 13.4]
+    assert 25 <= points[0]["frame_errors"] < 45 and points[2]["frames"] == 90
+
+
+def test_a_dask_cluster_gives_the_same_counts():
+    from distributed import LocalCluster
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    loopback = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    with LocalCluster(host="127.0.0.1", scheduler_kwargs=loopback, **options) as cluster:
+        assert figures(*SWEEP, "--scheduler", cluster.scheduler_address) == figures(*SWEEP)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_sweep_goes_on_to_the_same_counts(stop, tmp_path):
+    words = [
+        "simulate",
+        "--frame=short",
+        "--matcher=b2b",
+        "--snr=13",
+        "--max-frames=12000",
+        "--errors=1e6",
+    ]
+
+    def counted():
+        states = (tmp_path / ".cache").glob("*/simulation-*.json")
+        return any(json.loads(path.read_text())["curves"][0] for path in states)
+
+    with subprocess.Popen(["gr_shaping", *words, "--workers=1"]) as process:
+        wait_until(counted)
+        process.send_signal(stop)
+    status, out, err = command(*words, "--json")
+    assert status == 0 and "resuming after" in err and not counted()
+    assert json.loads(out) == figures(*words)
+
+
+def test_the_range_is_found_and_the_gain_reported():
+    shaped, uniform = figures(
+        "simulate", "--errors", 10, "--max-frames", 200, "--csv", "a.csv", "--plot", "a.png"
+    )
+    assert shaped["points"][0]["fer"] > 0.2 and shaped["points"][-1]["fer"] < 0.01
+    assert shaped["gain_db"] == pytest.approx(0.87, abs=0.08) and uniform["gain_db"] is None
+    assert shaped["capacity_snr_db"] == pytest.approx(11.76, abs=0.005)
+    rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))
+    assert [float(row["ber"]) for row in rows] == [
+        p["ber"] for p in shaped["points"] + uniform["points"]
+    ]
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_design_file_is_a_matcher():
+    shaping.ESS(4, 100, m=150).save("ess.json")
+    (link,) = figures("simulate", "--matcher", "ess.json", "--snr", 20, "--max-frames", 5)
+    assert link["matcher"] == "ess" and link["points"][0]["frame_errors"] == 0
+
+
+def test_a_state_file_of_something_else_is_left_alone():
+    figures(*SWEEP, "--state", "state")
+    Path("notes").write_text("mine")
+    before = Path("state").read_text()
+    assert "other settings" in command(*SWEEP, "--seed", 1, "--state", "state")[2]
+    assert "not a simulation" in command(*SWEEP, "--state", "notes")[2]
+    assert Path("state").read_text() == before and Path("notes").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--snr 13:12:0.1",
+        "--snr 0:9:1e-9",
+        "--snr 1:2:0",
+        "--snr x",
+        "--errors 0",
+        "--matcher best",
+        "--plot no/a.png",
+        "--workers 0",
+    ],
+)
+def test_bad_options_are_named(options):
+    status, _, err = command("simulate", *options.split())
+    assert status == 2 and err.count("\n") == 1 and any(word in err for word in options.split())
+
+
+def test_intervals():
+    point = Point(0, frame_bits=1000)
+    point.add([(100, False)] * 7 + [(0, True)] * 193)
+    low, high = binomtest(7, 200).proportion_ci()
+    assert point.fer_interval == pytest.approx((low, high))
+    assert point.ber_interval == pytest.approx((low / 10, high / 10))

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The signal is the one that docs/frames.md defines. A released golden file is never changed."""
+
+import json
+import zlib
+
+import numpy as np
+import pytest
+from gnuradio import shaping
+from scipy.signal import welch
+
+from support import GOLDEN, ROOT, command, figures, noisy, second_modem
+from support.second_modem import burst, fragment, frame_symbols
+
+MODES = shaping.modes()
+SHORT = MODES["qam64-4.0-short"]
+
+
+def receive(samples, sps=2):
+    modem = shaping.ModemRx(sps)
+    return modem.feed(samples) + modem.finish()
+
+
+@pytest.mark.parametrize("sps", [2, 5])
+def test_the_transmitter_agrees_with_a_second_one(sps, rng):
+    small, large = b"abc", rng.bytes(1500)
+    room = SHORT.packet_bytes - 5
+    rest = large[room:] + zlib.crc32(large).to_bytes(4, "big")
+    contents = [fragment(small) + fragment(large[:room], last=False), fragment(rest, first=False)]
+    wanted = burst(np.concatenate([frame_symbols(SHORT, *c) for c in enumerate(contents)]), sps)
+    modem = shaping.ModemTx(SHORT.name, sps)
+    assert np.allclose(
+        np.r_[modem.send(small), modem.send(large), modem.flush()], wanted, atol=1e-3
+    )
+
+
+def test_the_golden_recording_still_gives_its_file(tmp_path):
+    wanted = "".join(f"{i} squared is {i * i}\n" for i in range(100)).encode()
+    assert figures("rx", "got", "--iq", GOLDEN / "recording.sigmf-meta")["whole"]
+    assert (tmp_path / "got").read_bytes() == wanted
+    assert command("tx", "got", "--mode", SHORT.name, "--iq", "again.cs8")[0] == 0
+    stored = np.fromfile(GOLDEN / "recording.sigmf-data", np.int8)
+    assert np.abs(np.fromfile("again.cs8", np.int8)[: len(stored)] - stored).max() <= 1
+
+
+def test_released_modes_keep_their_meaning():
+    for name, pinned in json.loads((GOLDEN / "modes.json").read_text()).items():
+        mode = MODES[name]
+        assert f"{mode.id} {mode.pilot_spacing} {mode.link.fingerprint}" == pinned
+    assert len({mode.id for mode in MODES.values()}) == len(MODES)
+
+
+@pytest.mark.parametrize("name", MODES)
+def test_each_mode_is_as_listed(name, rng):
+    mode, modem = MODES[name], shaping.ModemTx(name)
+    shares = np.array(mode.distribution) / sum(mode.distribution)
+    assert shares == pytest.approx(mode.link.distribution, rel=1e-3)
+    assert mode.frame == "short" or mode.overhead <= 0.04
+    if mode.matcher != "uniform":
+        twin = MODES[name + "-uniform"]
+        assert twin.packet_bytes == mode.packet_bytes and twin.threshold_db > mode.threshold_db
+    packets = [rng.bytes(mode.packet_bytes) for _ in range(4)]
+    samples = np.concatenate([*map(modem.send, packets), modem.flush()])
+    assert len(samples) == 2 * (4 * mode.frame_symbols + 96)
+
+    def heard(margin):
+        variance = 2 * 0.3**2 / 10 ** ((mode.threshold_db + margin) / 10)
+        return [p for frame in receive(noisy(rng, samples, variance)) for p in frame.packets]
+
+    assert heard(0.3) == packets and not heard(-2)
+
+
+def test_all_lists_of_modes_agree():
+    import yaml
+
+    block = yaml.safe_load((ROOT / "grc/shaping_transmitter.block.yml").read_text())
+    assert (
+        block["parameters"][0]["options"]
+        == [row["name"] for row in figures("modes")]
+        == list(MODES)
+    )
+    assert f"{MODES['qam64-4.0'].threshold_db:.2f} dB" in command("modes")[1]
+
+
+@pytest.mark.native
+def test_a_later_format_is_reported_and_skipped():
+    frames = [
+        frame_symbols(SHORT, 0, fragment(b"new"), 2),
+        frame_symbols(SHORT, 1, fragment(b"old")),
+    ]
+    first, second = receive(burst(np.concatenate(frames)))
+    assert (first.error, first.packets, second.packets) == ("unknown_format", [], [b"old"])
+
+
+@pytest.mark.native
+def test_a_good_code_word_with_the_wrong_crc_gives_no_packet(monkeypatch):
+    monkeypatch.setattr(second_modem.zlib, "crc32", lambda data: 0)
+    (frame,) = receive(burst(frame_symbols(SHORT, 0, fragment(b"data"))))
+    assert (frame.error, frame.iterations, frame.packets) == ("undecodable", 0, [])
+
+
+def test_repeated_data_makes_no_spectral_lines():
+    modem = shaping.ModemTx(SHORT.name)
+    samples = np.concatenate([modem.send(bytes(SHORT.packet_bytes)) for _ in range(1000)])
+    frequency, power = welch(samples, nperseg=32768, return_onesided=False, detrend=False)
+    flat = power[abs(frequency) < 0.18]
+    assert flat.max() < 1.35 * np.median(flat)
+    assert power[abs(frequency) > 0.35].max() < 1e-4 * np.median(flat)
+
+
+@pytest.mark.parametrize("amplitude", [0.3, 1])
+def test_i_and_q_stay_within_one(amplitude, rng):
+    samples = shaping.ModemTx("qam256-6.0", 4, amplitude).send(rng.bytes(200_000))
+    assert np.abs(samples.view(np.float32)).max() <= 1
+    assert amplitude == 1 or np.std(samples) == pytest.approx(0.3, rel=0.01)
