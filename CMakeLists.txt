@@ -1,31 +1,20 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-shaping VERSION 1.0.0 LANGUAGES C CXX)
+project(gr-shaping VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Probabilistic shaping for GNU Radio")
 
-option(SHAPING_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-
-if(NOT CMAKE_BUILD_TYPE)
-    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
-endif()
-set(CMAKE_CXX_STANDARD 17)
-set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_CXX_VISIBILITY_PRESET hidden)
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_options(-Wall -Wextra -Wno-psabi)
-if(SHAPING_SANITIZE)
-    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
-    add_compile_definitions(_GLIBCXX_ASSERTIONS)
-    add_link_options(-fsanitize=address,undefined)
-endif()
-
-include(GNUInstallDirs)
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
-include(Dependencies)
+include(Algorithms)
+include(GnuRadioPython)
+include(Layout)
 
 add_subdirectory(lib)
 add_subdirectory(python)
 
-install(DIRECTORY include/gnuradio TYPE INCLUDE)
-install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/shaping
+install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
+install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/shaping
         PATTERN "shaping_*.py" EXCLUDE PATTERN __pycache__ EXCLUDE)
+if(NOT SKBUILD)
+    install(DIRECTORY docs TYPE DOC)
+    install(FILES README.md LICENSE TYPE DOC)
+    include(Packaging)
+endif()

@@ -22,31 +22,29 @@ def link_threshold(link):
     return snr_at(link_curve(link))
 
 
-def modem_point(mode, snr_db, frames, impairments, amplitude):
+def modem_point(mode, snr_db, frames, impairments):
     """Frames go in bursts of 200, each with its own noise, until ERRORS are lost."""
     point = Point(snr_db, 8 * mode.packet_bytes)
     while point.frames < frames and point.frame_errors < ERRORS:
         count, seed = min(frames, 200), round(100 * snr_db + 5000) * 100 + point.frames // 200
-        sender, receiver = shaping.transmitter(mode.name, 2, amplitude), shaping.receiver()
+        sender, receiver = shaping.transmitter(mode.name), shaping.receiver()
         for _ in range(count):
             sender.send(bytes(mode.packet_bytes))
         sender.close()
         flowgraph = gr.top_block()
-        flowgraph.connect(
-            sender, shaping.channel(snr_db, 2, impairments, amplitude, seed), receiver
-        )
+        flowgraph.connect(sender, shaping.channel(snr_db, 2, impairments, seed=seed), receiver)
         flowgraph.run()
         point.frames += count
         point.frame_errors += count - receiver.report()["good"]
     return point
 
 
-def modem_threshold(mode, impairments, amplitude=0.3):
+def modem_threshold(mode, impairments):
     """None if errors stay frequent within 8 dB of the link's threshold."""
     start = round(needed_snr(mode.link, 0), 1)
 
     def point(steps, frames):
-        return modem_point(mode, start + steps / 10, frames, impairments, amplitude)
+        return modem_point(mode, start + steps / 10, frames, impairments)
 
     first = next((s for s in range(0, 80, 2) if point(s + 2, 20).fer < 0.5), 80)
     points = []

@@ -24,11 +24,6 @@ def run():
             f"    peak to average: {ours:.2f} against {twin:.2f} for uniform; "
             f"gain at equal peaks {gains['offsets'] - (ours - twin):.2f}"
         )
-        ours, twin = best_when_clipped(shaped), best_when_clipped(uniform)
-        print(
-            f"    I and Q clipped at 1, at the best amplitude ({ours[1]} and {twin[1]}): "
-            f"gain {twin[0] - ours[0]:.2f}"
-        )
 
 
 def peak_to_average(mode):
@@ -36,14 +31,3 @@ def peak_to_average(mode):
     modem = shaping.ModemTx(mode.name, 8, 0.1)
     power = np.abs(modem.send(measure.rng.bytes(50 * mode.packet_bytes))) ** 2
     return 10 * np.log10(np.quantile(power, 1 - 1e-4) / power.mean())
-
-
-def best_when_clipped(mode):
-    """The least ratio of full scale to noise that works, and the amplitude that reaches it."""
-    best = (np.inf, None)
-    for amplitude in (0.5, 0.6, 0.7, 0.8, 0.9, 1.0):
-        found = modem_threshold(mode, "offsets", amplitude)
-        if found is None or found - 20 * np.log10(amplitude) > best[0]:
-            break
-        best = (found - 20 * np.log10(amplitude), amplitude)
-    return best

@@ -7,7 +7,7 @@ parameters:
 - id: snr_db
   label: Es/N0 (dB)
   dtype: real
-  default: '16'
+  default: '25'
 - id: sps
   label: Samples per Symbol
   dtype: int

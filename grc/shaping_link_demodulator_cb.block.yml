@@ -18,6 +18,11 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: [Packed bytes, One bit a byte]
+- id: start_tag
+  label: Start Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if start_tag else 'part' }
 
 inputs:
 - label: symbols
@@ -39,12 +44,12 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.link_demodulator_cb(${link}, ${noise_variance}, ${packed})
+  make: shaping.link_demodulator_cb(${link}, ${noise_variance}, ${packed}, ${start_tag})
   callbacks:
   - set_noise_variance(${noise_variance})
 
 documentation: |-
-  Turns each frame of symbols back into data. It equals Soft Demapper, LDPC Decoder and Link Dematcher in a row. The first symbol starts a frame, and level and phase must be right: for a radio, use the Shaping Receiver.
+  Turns each frame of symbols back into data. It equals Soft Demapper, LDPC Decoder and Link Dematcher in a row. Level, phase and timing must be right: for a radio, use the Shaping Receiver.
 
   Add noise with Noise Source and Add. The stock Channel Model shifts the stream by a few samples, so that no frame decodes.
 
@@ -53,6 +58,8 @@ documentation: |-
   Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running.
 
   Data: packed bytes hold 8 bits with the first highest.
+
+  Start Tag: if named, each such tag starts a frame. Otherwise the first symbol does.
 
   A frame that fails gets the tag shaping_error and a message on the status port, and still gives its bits. A Function Probe on frame_error_rate gives the share of such frames among the last 100.
 

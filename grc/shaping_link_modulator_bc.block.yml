@@ -14,6 +14,11 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: [Packed bytes, One bit a byte]
+- id: start_tag
+  label: Start Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if start_tag else 'part' }
 
 inputs:
 - label: data
@@ -34,7 +39,7 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.link_modulator_bc(${link}, ${packed})
+  make: shaping.link_modulator_bc(${link}, ${packed}, ${start_tag})
 
 documentation: |-
   Turns each frame of data into shaped, coded QAM symbols of unit mean power. It equals Link Matcher, LDPC Encoder and QAM Mapper in a row.
@@ -42,5 +47,7 @@ documentation: |-
   Link: the ID of a Shaping Link block. Both ends need the same one.
 
   Data: packed bytes hold 8 bits with the first highest.
+
+  Start Tag: if named, it marks the first symbol of each frame.
 
 file_format: 1

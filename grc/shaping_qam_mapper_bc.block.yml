@@ -8,6 +8,11 @@ parameters:
   label: Link
   dtype: raw
   default: shaping.Link(64, 4.0)
+- id: start_tag
+  label: Start Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if start_tag else 'part' }
 
 inputs:
 - label: word
@@ -27,11 +32,13 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.qam_mapper_bc(${link})
+  make: shaping.qam_mapper_bc(${link}, ${start_tag})
 
 documentation: |-
   Maps each code word, one bit a byte, to Gray-labelled QAM that has unit mean power under the link's distribution.
 
   Link: the ID of a Shaping Link block. Both ends need the same one.
+
+  Start Tag: if named, it marks the first symbol of each frame.
 
 file_format: 1

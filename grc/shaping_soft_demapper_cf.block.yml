@@ -12,6 +12,11 @@ parameters:
   label: Noise Variance
   dtype: real
   default: '0.05'
+- id: start_tag
+  label: Start Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if start_tag else 'part' }
 
 inputs:
 - label: symbols
@@ -32,7 +37,7 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.soft_demapper_cf(${link}, ${noise_variance})
+  make: shaping.soft_demapper_cf(${link}, ${noise_variance}, ${start_tag})
   callbacks:
   - set_noise_variance(${noise_variance})
 
@@ -42,5 +47,7 @@ documentation: |-
   Link: the ID of a Shaping Link block. Both ends need the same one.
 
   Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running.
+
+  Start Tag: if named, each such tag starts a frame. Otherwise the first symbol does.
 
 file_format: 1

@@ -38,6 +38,7 @@ parameters:
 inputs:
 - id: in
   domain: message
+  optional: true
 - id: mode
   domain: message
   optional: true

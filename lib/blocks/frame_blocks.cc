@@ -20,9 +20,9 @@ template <class Block>
 class frames : public stream_block<Block>
 {
 public:
-    frames(const std::string& name, side in, side out, step convert)
+    frames(const std::string& name, side in, side out, step convert, const start_marks& starts)
         : gr::block(name, in.signature(), out.signature()),
-          stream_block<Block>(in, out, {}, "packet_len"), d_convert(std::move(convert)),
+          stream_block<Block>(in, out, starts, "packet_len"), d_convert(std::move(convert)),
           d_bits(in.unit > 1    ? in.size
                  : out.unit > 1 ? out.size
                                 : 0)
@@ -64,9 +64,10 @@ private:
 class soft_frames final : public frames<soft_frame_block>
 {
 public:
-    soft_frames(const std::string& name, side in, side out, step convert, float noise_variance)
+    soft_frames(const std::string& name, side in, side out, step convert, float noise_variance,
+                const std::string& start_tag)
         : gr::block(name, in.signature(), out.signature()),
-          frames(name, in, out, std::move(convert))
+          frames(name, in, out, std::move(convert), {start_tag, false})
     {
         set_noise_variance(noise_variance);
     }
@@ -92,17 +93,19 @@ step typed(Function function)
 }
 
 template <class In, class Out, class Function>
-frame_block::sptr make(const std::string& name, side in, side out, Function function)
+frame_block::sptr make(const std::string& name, side in, side out, Function function,
+                       const std::string& start_tag = "")
 {
-    return gnuradio::make_block_sptr<frames<frame_block>>(name, in, out, typed<In, Out>(function));
+    return gnuradio::make_block_sptr<frames<frame_block>>(name, in, out, typed<In, Out>(function),
+                                                          start_marks{start_tag, true});
 }
 
 template <class Out, class Function>
 soft_frame_block::sptr make_soft(const std::string& name, side in, side out, float noise_variance,
-                                 Function function)
+                                 const std::string& start_tag, Function function)
 {
     return gnuradio::make_block_sptr<soft_frames>(name, in, out, typed<gr_complex, Out>(function),
-                                                  noise_variance);
+                                                  noise_variance, start_tag);
 }
 
 side payload_of(const link& design, bool packed)
@@ -139,11 +142,12 @@ status check_bits(const uint8_t* bits, size_t count)
 
 } // namespace
 
-frame_block::sptr link_modulator_bc(const link& design, bool packed)
+frame_block::sptr link_modulator_bc(const link& design, bool packed, const std::string& start_tag)
 {
     return make<uint8_t, gr_complex>(
         "link_modulator_bc", payload_of(design, packed), symbols_of(design),
-        [own = design](auto in, float, auto out) mutable { return own.modulate(in, out); });
+        [own = design](auto in, float, auto out) mutable { return own.modulate(in, out); },
+        start_tag);
 }
 
 frame_block::sptr link_matcher_bb(const link& design, bool packed)
@@ -163,28 +167,32 @@ frame_block::sptr ldpc_encoder_bb(const ldpc& code)
         });
 }
 
-frame_block::sptr qam_mapper_bc(const link& design)
+frame_block::sptr qam_mapper_bc(const link& design, const std::string& start_tag)
 {
-    return make<uint8_t, gr_complex>("qam_mapper_bc", {design.code().n()}, symbols_of(design),
-                                     [design](auto in, float, auto out) {
-                                         design.map(in, out);
-                                         return check_bits(in, design.code().n());
-                                     });
+    return make<uint8_t, gr_complex>(
+        "qam_mapper_bc", {design.code().n()}, symbols_of(design),
+        [design](auto in, float, auto out) {
+            design.map(in, out);
+            return check_bits(in, design.code().n());
+        },
+        start_tag);
 }
 
-soft_frame_block::sptr link_demodulator_cb(const link& design, float noise_variance, bool packed)
+soft_frame_block::sptr link_demodulator_cb(const link& design, float noise_variance, bool packed,
+                                           const std::string& start_tag)
 {
     return make_soft<uint8_t>("link_demodulator_cb", symbols_of(design), payload_of(design, packed),
-                              noise_variance,
+                              noise_variance, start_tag,
                               [own = design](auto in, float noise, auto out) mutable {
                                   return outcome_of(own.demodulate(in, noise, out));
                               });
 }
 
-soft_frame_block::sptr soft_demapper_cf(const link& design, float noise_variance)
+soft_frame_block::sptr soft_demapper_cf(const link& design, float noise_variance,
+                                        const std::string& start_tag)
 {
     return make_soft<float>("soft_demapper_cf", symbols_of(design), ratios_of(design.code()),
-                            noise_variance, [design](auto in, float noise, auto out) {
+                            noise_variance, start_tag, [design](auto in, float noise, auto out) {
                                 design.demap(in, noise, out);
                                 return status::ok;
                             });

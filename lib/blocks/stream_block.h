@@ -3,6 +3,7 @@
 // stream's end and could deadlock a parallel branch.
 #pragma once
 
+#include "blocks/buffer_size.h"
 #include "blocks/reporter.h"
 
 #include <gnuradio/block_detail.h>
@@ -45,7 +46,7 @@ class stream_block : public reporting<Block>
 public:
     stream_block(side in, side out, const start_marks& starts, const std::string& length_tag)
         : d_in(in), d_out(out), d_start_key(key_or_nil(starts.tag)), d_marking(starts.written),
-          d_length_key(key_or_nil(length_tag)), d_hunting(!starts.written && !starts.tag.empty())
+          d_length_key(key_or_nil(length_tag))
     {
         // Room for several blocks lets both neighbours keep working while this block does.
         constexpr size_t preferred_bytes = size_t{1} << 19;
@@ -101,8 +102,19 @@ public:
         return static_cast<int>(produced);
     }
 
+    // A restart brings new, empty buffers, so the next item begins a block.
+    bool start() override
+    {
+        if (this->nitems_read(0) == 0) {
+            d_in.start = d_out.start = d_skipped = d_carry = 0;
+            d_hunting = !d_marking && !pmt::is_null(d_start_key);
+        }
+        return true;
+    }
+
     bool stop() override
     {
+        forget_buffer_size(*this);
         const auto input = this->detail()->input(0);
         const size_t left = input->items_available() * d_in.unit - d_in.start;
         if (!input->done() || left >= d_in.size)
@@ -212,7 +224,7 @@ private:
     const pmt::pmt_t d_start_key;
     const bool d_marking;
     const pmt::pmt_t d_length_key;
-    bool d_hunting;
+    bool d_hunting = false;
     size_t d_skipped = 0;
     uint8_t d_carry = 0; // the output byte that the last block left unfinished
     std::array<status, 4096> d_outcome{};

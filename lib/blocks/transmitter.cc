@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/radio_blocks.h>
 
+#include "blocks/buffer_size.h"
 #include "blocks/pdu.h"
 #include "blocks/reporter.h"
 
@@ -60,7 +61,27 @@ public:
 
     size_t queued() const override { return d_queued; }
     uint64_t frames() const override { return d_report.blocks; }
-    void close() override { d_closed = true; }
+    void close() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_closed = true;
+    }
+
+    // A restart brings a new buffer, so a frame that was under way goes out again from its start.
+    bool start() override
+    {
+        if (nitems_written(0) == 0 && d_in_burst) {
+            d_next = d_next < d_samples.size() ? 0 : d_next;
+            mark("tx_sob", 0);
+        }
+        return true;
+    }
+
+    bool stop() override
+    {
+        forget_buffer_size(*this);
+        return true;
+    }
 
     int general_work(int noutput_items, gr_vector_int& /*ninput_items*/,
                      gr_vector_const_void_star& /*input_items*/,
@@ -117,6 +138,7 @@ private:
             if (!d_in_burst)
                 mark("tx_eob", d_samples.size() - 1);
         } else if (closed) {
+            d_closed = false; // for the next run
             return false;
         } else {
             // The scheduler calls an idle source again at once, but delivers messages in between.
@@ -125,11 +147,11 @@ private:
         return true;
     }
 
-    std::mutex d_mutex; // guards d_modem
+    std::mutex d_mutex; // guards d_modem and d_closed
     std::condition_variable d_sent;
     modem_tx d_modem;
     std::atomic<size_t> d_queued{0};
-    std::atomic<bool> d_closed{false};
+    bool d_closed = false;
     const bool d_continuous;
     const size_t d_padding;
     reporter d_report;

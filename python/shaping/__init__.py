@@ -7,25 +7,28 @@
 
 import os
 
-from ._native import (
-    dematcher_bb,
-    dematcher_pdu,
-    dematcher_vbb,
-    ldpc_decoder_fb,
-    ldpc_encoder_bb,
-    link_dematcher_bb,
-    link_demodulator_cb,
-    link_matcher_bb,
-    link_modulator_bc,
-    matcher_bb,
-    matcher_pdu,
-    matcher_vbb,
-    qam_mapper_bc,
-    set_simd_target,
-    simd_target,
-    simd_targets,
-    soft_demapper_cf,
-)
+try:
+    from ._native import (
+        dematcher_bb,
+        dematcher_pdu,
+        dematcher_vbb,
+        ldpc_decoder_fb,
+        ldpc_encoder_bb,
+        link_dematcher_bb,
+        link_demodulator_cb,
+        link_matcher_bb,
+        link_modulator_bc,
+        matcher_bb,
+        matcher_pdu,
+        matcher_vbb,
+        qam_mapper_bc,
+        set_simd_target,
+        simd_target,
+        simd_targets,
+        soft_demapper_cf,
+    )
+except ImportError as error:
+    raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
 from .grc import grc_design, grc_link
 from .link.ldpc import Ldpc
 from .link.link import Link

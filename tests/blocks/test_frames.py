@@ -66,6 +66,17 @@ def test_tags_follow_their_frame(most, rng):
     assert sink.data() == data.tolist() and tags_of(sink, "mine") == [(3 * size, 7)]
 
 
+@pytest.mark.parametrize("parts", [False, True])
+def test_a_start_tag_finds_the_frames(parts, rng):
+    bits = random_bits(rng, 2, LINK.payload_bits)
+    source = blocks.vector_source_c(
+        np.r_[np.ones(77), LINK.modulate(bits).ravel()], tags=[tag(77, "go")]
+    )
+    first = shaping.soft_demapper_cf if parts else shaping.link_demodulator_cb
+    chain = [first(LINK, 0.01, start_tag="go"), *receiving(parts, False, 0.01)[1:]]
+    assert run(source, chain, blocks.vector_sink_b()).data() == bits.ravel().tolist()
+
+
 def test_bad_arguments_are_named():
     with pytest.raises(TypeError, match="link must be"):
         shaping.link_modulator_bc(LINK.fec)

@@ -1,6 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
+from pathlib import Path
+
 import pytest
 from gnuradio import shaping
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from support import GOLDEN
 from support.designs import design_named
@@ -41,3 +46,36 @@ def test_failed_save_names_the_file_and_leaves_nothing(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"missing/d\.json"):
         design_named("ess-4").save(tmp_path / "missing" / "d.json")
     assert not list(tmp_path.iterdir())
+
+
+JSON_VALUES = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.floats()
+    | st.text(max_size=4)
+    | st.integers(-3, 70)
+    | st.sampled_from([10**9, 10**400, 1e-320, "error", "b2b", "ess", "ccdm", "typical-set"]),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from("nmjk"), inner),
+    max_leaves=4,
+)
+
+
+@pytest.mark.native
+@settings(max_examples=600)
+@given(st.sampled_from(sorted((GOLDEN / "designs").iterdir())), st.data())
+def test_an_edited_file_is_refused_or_is_the_same_design(original, data):
+    content = json.loads(original.read_text())
+    part = data.draw(st.sampled_from([content, *[content["arguments"]] * 3]))
+    part[data.draw(st.sampled_from([*part, "k", "max_error", "entropy"]))] = data.draw(JSON_VALUES)
+    text = bytearray(json.dumps(content).encode())
+    for at, byte in data.draw(
+        st.lists(st.tuples(st.integers(0, 99), st.integers(0, 255)), max_size=1)
+    ):
+        text[at % len(text)] = byte
+    Path("edited.json").write_bytes(text)
+    try:
+        design = shaping.load("edited.json")
+    except ValueError as error:
+        assert "edited.json" in str(error)
+    else:
+        assert design.fingerprint == json.loads(original.read_text())["fingerprint"]

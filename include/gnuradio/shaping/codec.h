@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <iosfwd>
 #include <map>
 #include <memory>
 #include <string>
@@ -18,6 +19,10 @@ struct tables {
     std::string kind;
     std::map<std::string, std::vector<int64_t>> fields;
 };
+
+/// Reads the text of Python's Design.tables(), which "gr_shaping design --tables" writes.
+/// Throws std::invalid_argument if it is not such a text.
+SHAPING_API tables read_tables(std::istream& text);
 
 /// The outcome of one block.
 enum class status : uint8_t {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A link as streams of whole frames, in one block each way or in three. Bits are one a byte, unless
-// `packed` puts 8 payload bits in a byte, first bit highest. Tags behave as in stream_blocks.h.
+// `packed` puts 8 payload bits in a byte, first bit highest. Tags, and `start_tag` on
+// the side of the symbols, behave as in stream_blocks.h.
 #pragma once
 
 #include <gnuradio/block.h>
@@ -31,15 +32,18 @@ public:
 };
 
 /// Payload to symbols; the same as the next three in a row.
-SHAPING_API frame_block::sptr link_modulator_bc(const link& design, bool packed = false);
+SHAPING_API frame_block::sptr link_modulator_bc(const link& design, bool packed = false,
+                                                const std::string& start_tag = "");
 SHAPING_API frame_block::sptr link_matcher_bb(const link& design, bool packed = false);
 SHAPING_API frame_block::sptr ldpc_encoder_bb(const ldpc& code);
-SHAPING_API frame_block::sptr qam_mapper_bc(const link& design);
+SHAPING_API frame_block::sptr qam_mapper_bc(const link& design, const std::string& start_tag = "");
 
 /// Symbols to payload; the same as the next three in a row.
 SHAPING_API soft_frame_block::sptr link_demodulator_cb(const link& design, float noise_variance,
-                                                       bool packed = false);
-SHAPING_API soft_frame_block::sptr soft_demapper_cf(const link& design, float noise_variance);
+                                                       bool packed = false,
+                                                       const std::string& start_tag = "");
+SHAPING_API soft_frame_block::sptr soft_demapper_cf(const link& design, float noise_variance,
+                                                    const std::string& start_tag = "");
 SHAPING_API frame_block::sptr ldpc_decoder_fb(const ldpc& code);
 SHAPING_API frame_block::sptr link_dematcher_bb(const link& design, bool packed = false);
 

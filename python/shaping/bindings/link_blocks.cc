@@ -37,16 +37,18 @@ void bind_link_blocks(py::module& module)
         .def("set_noise_variance", &soft_frame_block::set_noise_variance, py::arg("value"));
 
     const auto packed = py::arg("packed") = false;
+    const auto start = py::arg("start_tag") = "";
     const py::arg noise("noise_variance");
-    bind_maker(module, "link_modulator_bc", &link_modulator_bc, "Payload to symbols.", packed);
+    bind_maker(module, "link_modulator_bc", &link_modulator_bc, "Payload to symbols.", packed,
+               start);
     bind_maker(module, "link_matcher_bb", &link_matcher_bb, "Payload to a code's data bits.",
                packed);
     bind_maker(module, "ldpc_encoder_bb", &ldpc_encoder_bb, "Data bits to code words.");
-    bind_maker(module, "qam_mapper_bc", &qam_mapper_bc, "Code words to symbols.");
+    bind_maker(module, "qam_mapper_bc", &qam_mapper_bc, "Code words to symbols.", start);
     bind_maker(module, "link_demodulator_cb", &link_demodulator_cb, "Symbols to payload.", noise,
-               packed);
+               packed, start);
     bind_maker(module, "soft_demapper_cf", &soft_demapper_cf,
-               "Symbols to log-likelihood ratios, positive for 1.", noise);
+               "Symbols to log-likelihood ratios, positive for 1.", noise, start);
     bind_maker(module, "ldpc_decoder_fb", &ldpc_decoder_fb, "Log-likelihood ratios to data bits.");
     bind_maker(module, "link_dematcher_bb", &link_dematcher_bb, "A code's data bits to payload.",
                packed);

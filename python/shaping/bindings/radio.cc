@@ -115,7 +115,8 @@ void bind_radio(py::module& module)
             py::arg("packet"), "Queues a packet. The queue has no limit, so watch queued().")
         .def("queued", &transmitter::queued, "Bytes that wait for a frame.")
         .def("frames", &transmitter::frames, "Frames made so far.")
-        .def("close", &transmitter::close, "Ends the stream once all that is queued has gone out.");
+        .def("close", &transmitter::close, unlocked,
+             "Ends the stream once all that is queued has gone out.");
 
     block_class<receiver>(module, "receiver", "Samples to PDUs; see shaping.receiver().")
         .def(py::init(

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import demo, design, modes, paper, rx, simulate, tx
+from . import demo, design, doctor, modes, paper, rx, simulate, tx
 
-VERBS = (demo, design, paper, simulate, modes, tx, rx)
+VERBS = (demo, design, paper, simulate, modes, tx, rx, doctor)
 
 
 @contextmanager

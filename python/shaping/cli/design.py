@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..arguments import Floats
+from ..files import write_atomically
 from ..link.rates import AMPLITUDES, best_target
 from ..matchers.catalogue import MATCHERS, make_design
 from ..matchers.design import Design
@@ -52,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--compare", action="store_true", help="all matchers against n, up to -n if given")
     add("--save", "-o", metavar="FILE", help="write a design file")
+    add("--tables", metavar="FILE", help="write the codec's tables, for C++ programs")
     add("--plot", metavar="FILE", help="write a plot (.png, .pdf or .svg)")
     output.add_json_flag(parser)
 
@@ -61,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
     sized = any(value is not None for value in (arguments.m, *options.values()))
     target = _target(arguments)
     if arguments.compare:
-        if sized or arguments.save:
+        if sized or arguments.save or arguments.tables:
             raise ValueError("--compare picks its own designs; give only a target and perhaps -n")
         return compare.run(target, arguments)
     if arguments.load:
@@ -77,7 +79,11 @@ def run(arguments: argparse.Namespace) -> int:
         output.print_json(figures(design))
     else:
         _print(design)
-    for path, write in ((arguments.save, Design.save), (arguments.plot, _plot)):
+    for path, write in (
+        (arguments.save, Design.save),
+        (arguments.tables, lambda design, path: write_atomically(path, design.tables())),
+        (arguments.plot, _plot),
+    ):
         if path:
             write(design, path)
             print(f"wrote {path}", file=sys.stderr)

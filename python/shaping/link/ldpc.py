@@ -17,7 +17,7 @@ DECODERS = ("fast", "sum-product")
 
 
 @cache
-def _addresses() -> dict[str, dict[str, list[list[int]]]]:
+def addresses() -> dict[str, dict[str, list[list[int]]]]:
     _, *sections = Path(__file__).with_name("dvbs2_addresses.txt").read_text().split("\n\n")
     codes: dict[str, dict[str, list[list[int]]]] = {frame: {} for frame in FRAMES}
     for section in sections:
@@ -29,7 +29,7 @@ def _addresses() -> dict[str, dict[str, list[list[int]]]]:
 
 def data_bits(frame: str) -> dict[str, int]:
     """k of each code for this frame size, by rate, lowest first."""
-    codes = _addresses()[arguments.choice("frame", frame, FRAMES)]
+    codes = addresses()[arguments.choice("frame", frame, FRAMES)]
     return {rate: 360 * len(rows) for rate, rows in codes.items()}
 
 
@@ -64,7 +64,7 @@ class Ldpc(Immutable):
     @cached_property
     def codec(self) -> _native.Ldpc:
         """The C++ codec that NumPy calls and blocks run."""
-        rows = _addresses()[self.frame][self.rate]
+        rows = addresses()[self.frame][self.rate]
         return _native.Ldpc(self.n, rows, self.decoder == "sum-product", self.max_iterations)
 
     def encode(self, bits: ArrayLike) -> Bytes:

@@ -1,0 +1,38 @@
+# The compiler's options, and the target shaping-algorithms. It is built without GNU Radio's
+# include paths, so nothing in it can come to depend on them.
+
+option(SHAPING_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra -Wno-psabi)
+if(SHAPING_SANITIZE)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+    add_compile_options(-O1 -g1)
+endif()
+if(NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+    message(FATAL_ERROR "gr-shaping needs a 64-bit system, such as the 64-bit Raspberry Pi OS")
+endif()
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0)
+pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
+
+get_filename_component(top ${CMAKE_CURRENT_LIST_DIR} DIRECTORY)
+set(lib ${top}/lib)
+file(GLOB algorithm_sources CONFIGURE_DEPENDS
+     ${lib}/*.cc ${lib}/matching/*.cc ${lib}/fec/*.cc ${lib}/modem/*.cc)
+add_library(shaping-algorithms OBJECT ${algorithm_sources})
+target_include_directories(shaping-algorithms PUBLIC ${top}/include ${lib})
+target_link_libraries(shaping-algorithms PUBLIC PkgConfig::HIGHWAY PkgConfig::GMP)
+# The kernels keep vectors in arrays, which those of scalable size cannot be in.
+target_compile_definitions(shaping-algorithms PRIVATE
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
