@@ -33,6 +33,7 @@ file(GLOB algorithm_sources CONFIGURE_DEPENDS
 add_library(shaping-algorithms OBJECT ${algorithm_sources})
 target_include_directories(shaping-algorithms PUBLIC ${top}/include ${lib})
 target_link_libraries(shaping-algorithms PUBLIC PkgConfig::HIGHWAY PkgConfig::GMP)
-# The kernels keep vectors in arrays, which those of scalable size cannot be in.
-target_compile_definitions(shaping-algorithms PRIVATE
+# The plain path is built everywhere, as the reference. It is Highway's scalar target: its emulated
+# vectors take minutes to compile. Vectors of scalable size cannot be in the kernels' arrays.
+target_compile_definitions(shaping-algorithms PRIVATE HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

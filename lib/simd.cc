@@ -12,22 +12,27 @@ namespace
 
 std::string name_of(int64_t target)
 {
-    return (target & (HWY_SCALAR | HWY_EMU128)) != 0 ? "plain" : hwy::TargetName(target);
+    return target == HWY_SCALAR ? "plain" : hwy::TargetName(target);
+}
+
+std::vector<int64_t> find_targets()
+{
+#if HWY_ARCH_ARM_A64 && !defined(HWY_NEON_WITHOUT_AES)
+    // Early Highway offers NEON only with AES, which a Raspberry Pi 4 lacks and nothing here uses.
+    hwy::SetSupportedTargetsForTest(hwy::SupportedTargets() | HWY_NEON);
+#endif
+    return hwy::SupportedAndGeneratedTargets();
 }
 
 // Remembered, because Highway reports only the chosen target once one is forced.
-const std::vector<int64_t>& usable()
-{
-    static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
-    return targets;
-}
+const std::vector<int64_t> usable = find_targets();
 
 } // namespace
 
 std::vector<std::string> simd_targets()
 {
     std::vector<std::string> names;
-    for (const int64_t target : usable())
+    for (const int64_t target : usable)
         names.push_back(name_of(target));
     return names;
 }
@@ -40,7 +45,7 @@ std::string simd_target()
 void set_simd_target(const std::string& name)
 {
     std::string choices;
-    for (const int64_t target : usable()) {
+    for (const int64_t target : usable) {
         if (name_of(target) == name) {
             hwy::SetSupportedTargetsForTest(target);
             return;

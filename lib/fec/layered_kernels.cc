@@ -33,7 +33,7 @@ constexpr size_t pieces = width / piece; // vectors in a step
 HWY_INLINE signed_vec fetch(const int8_t* from)
 {
     auto value = hn::LoadU(d, from);
-#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
     asm("" : "+v"(value.raw));
 #endif
     return value;
@@ -65,6 +65,9 @@ HWY_INLINE unsigned_vec box_plus(const decoder& code, unsigned_vec low, unsigned
 // second least certain bit worth an answer of its own.
 template <bool Sparse>
 struct checks {
+    // An implicit constructor would not be compiled for the vectors' instruction set.
+    HWY_INLINE checks() {} // NOLINT(modernize-use-equals-default)
+
     HWY_INLINE void reset()
     {
         least = second = third = hn::Set(du, 127);

@@ -48,19 +48,13 @@ def test_aarch64_gives_the_golden_results(cases):
         "aarch64",
         "-DCMAKE_SYSTEM_NAME=Linux",
         "-DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++",
+        f"-DCMAKE_CXX_FLAGS=-isystem {ARM}/usr/include/aarch64-linux-gnu",
         PKG_CONFIG_LIBDIR=libraries / "pkgconfig",
         PKG_CONFIG_SYSROOT_DIR=ARM,
     )
-    emulator = (
-        "qemu-aarch64",
-        "-L",
-        "/usr/aarch64-linux-gnu",
-        "-E",
-        f"LD_LIBRARY_PATH={libraries}",
-    )
-    for processor in ("cortex-a72", "max"):
-        out = run(*emulator, "-cpu", processor, folder / "golden", CASES=cases)
-        assert "WRONG" not in out and "NEON recording right" in out and "plain ess-4 right" in out
+    emulator = ("qemu-aarch64", "-cpu", "cortex-a72", "-L", "/usr/aarch64-linux-gnu")
+    out = run(*emulator, "-E", f"LD_LIBRARY_PATH={libraries}", folder / "golden", CASES=cases)
+    assert "WRONG" not in out and "NEON recording right" in out and "plain ess-4 right" in out
 
 
 @pytest.fixture(scope="module")

@@ -24,8 +24,9 @@ def _terminating_like_ctrl_c() -> Iterator[None]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # An abbreviated flag would stop working when a later release adds one that starts like it.
     parser = argparse.ArgumentParser(
-        prog="gr_shaping", description="Probabilistic shaping for GNU Radio."
+        prog="gr_shaping", description="Probabilistic shaping for GNU Radio.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"gr-shaping {__version__}")
     verbs = parser.add_subparsers(title="verbs", dest="verb", metavar="VERB", required=True)
@@ -37,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             description=summary,
             epilog=details,
             formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
         )
         module.add_arguments(verb)
         verb.set_defaults(run=module.run)

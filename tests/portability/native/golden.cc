@@ -9,6 +9,12 @@
 
 using namespace cases;
 
+// Highway asks this for the processor's extensions. A Raspberry Pi 4 has no optional one.
+extern "C" unsigned long getauxval(unsigned long /*type*/)
+{
+    return 0;
+}
+
 namespace
 {
 
