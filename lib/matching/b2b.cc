@@ -69,14 +69,14 @@ public:
     }
 
     void decode_many(const uint8_t* symbols, size_t count, uint8_t* bits, size_t stride,
-                     status* outcome, uint64_t* scratch) const override
+                     status* outcome, uint64_t* /*scratch*/) const override
     {
         std::array<reading, decode_batch> blocks;
         for (size_t i = 0; i < count; ++i) {
             blocks[i].symbols = symbols + i * n;
             blocks[i].bits = bits + i * stride;
         }
-        d_codes[0]->read_ahead(d_frame, blocks.data(), count, scratch);
+        d_codes[0]->read_ahead(d_frame, blocks.data(), count);
         for (size_t i = 0; i < count; ++i)
             outcome[i] = finish(blocks[i]);
     }

@@ -26,8 +26,7 @@ HWY_INLINE hn::Vec<byte_tag> reverse_eights(hn::Vec<byte_tag> v)
 }
 #endif
 
-template <bool HighFirst>
-HWY_INLINE bool pack(const uint8_t* HWY_RESTRICT bytes, size_t count, uint8_t* HWY_RESTRICT bits)
+bool pack_high(const uint8_t* HWY_RESTRICT bytes, size_t count, uint8_t* HWY_RESTRICT bits)
 {
     size_t i = 0;
     bool clean = true;
@@ -39,12 +38,12 @@ HWY_INLINE bool pack(const uint8_t* HWY_RESTRICT bytes, size_t count, uint8_t* H
     for (const size_t whole = count - count % hn::Lanes(d); i < whole; i += hn::Lanes(d)) {
         const auto v = hn::LoadU(d, bytes + i);
         seen = hn::Or(seen, v);
-        hn::StoreMaskBits(d, hn::TestBit(HighFirst ? reverse_eights(v) : v, one), bits + i / 8);
+        hn::StoreMaskBits(d, hn::TestBit(reverse_eights(v), one), bits + i / 8);
     }
     clean = hn::AllTrue(d, hn::Eq(seen, one));
 #endif
     // One multiplication gathers the lowest bits of 8 bytes in the top byte.
-    constexpr uint64_t gather = HighFirst ? 0x8040201008040201U : 0x0102040810204080U;
+    constexpr uint64_t gather = 0x8040201008040201U;
     for (; i < count; i += 8) {
         uint64_t eight = 0;
         if (count - i >= 8)
@@ -55,16 +54,6 @@ HWY_INLINE bool pack(const uint8_t* HWY_RESTRICT bytes, size_t count, uint8_t* H
         bits[i / 8] = static_cast<uint8_t>((eight & lowest_bits) * gather >> 56);
     }
     return clean;
-}
-
-bool pack_high(const uint8_t* bytes, size_t count, uint8_t* bits)
-{
-    return pack<true>(bytes, count, bits);
-}
-
-bool pack_low(const uint8_t* bytes, size_t count, uint8_t* bits)
-{
-    return pack<false>(bytes, count, bits);
 }
 
 void unpack_high(const uint8_t* HWY_RESTRICT bits, size_t count, uint8_t* HWY_RESTRICT bytes)
@@ -96,17 +85,11 @@ namespace gr::shaping
 {
 
 HWY_EXPORT(pack_high);
-HWY_EXPORT(pack_low);
 HWY_EXPORT(unpack_high);
 
 bool pack_high_first(const uint8_t* bytes, size_t count, uint8_t* bits)
 {
     return HWY_DYNAMIC_DISPATCH(pack_high)(bytes, count, bits);
-}
-
-bool pack_low_first(const uint8_t* bytes, size_t count, uint8_t* bits)
-{
-    return HWY_DYNAMIC_DISPATCH(pack_low)(bytes, count, bits);
 }
 
 void unpack_high_first(const uint8_t* bits, size_t count, uint8_t* bytes)

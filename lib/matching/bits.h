@@ -68,9 +68,6 @@ inline void write_bits(uint8_t* bits, size_t position, size_t width, uint64_t va
 /// Packs the lowest bit of each byte, first bit highest. False if a byte was above 1.
 bool pack_high_first(const uint8_t* bytes, size_t count, uint8_t* bits);
 
-/// The same with the first bit lowest, which suits shifting through a prefix code.
-bool pack_low_first(const uint8_t* bytes, size_t count, uint8_t* bits);
-
 /// The inverse of pack_high_first. Writes exactly `count` bytes.
 void unpack_high_first(const uint8_t* bits, size_t count, uint8_t* bytes);
 

@@ -7,7 +7,7 @@ namespace gr::shaping
 {
 
 /// Blocks that a mapping gets at once when decoding, so that it can interleave their work.
-constexpr size_t decode_batch = 4;
+constexpr size_t decode_batch = 8;
 
 /// One matching algorithm, immutable. The codec deals with bit layouts and scrambling.
 ///

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "matching/tree_code.h"
 
-#include "matching/bits.h"
-
 #include <algorithm>
+#include <cstring>
 
 namespace gr::shaping
 {
@@ -48,8 +47,8 @@ tree_code::tree_code(const std::vector<size_t>& lengths, uint8_t common)
     }
     if (longest <= 64)
         build_patterns();
-    if (longest <= many_bits + 20)
-        build_lookup(longest <= 2 * few_bits ? few_bits : many_bits);
+    if (longest <= many_bits + 20 && !build_lookup(few_bits, 1 << 14))
+        build_lookup(many_bits, max_lookup_entries);
 }
 
 void tree_code::build_patterns()
@@ -63,36 +62,43 @@ void tree_code::build_patterns()
     }
 }
 
-void tree_code::build_lookup(size_t bits)
+bool tree_code::build_lookup(size_t bits, size_t most_entries)
 {
-    // For each value of the first symbols, how many more the longest word below needs.
+    // For the first symbols of each word, b: how many more the longest word below them needs.
     std::vector<size_t> more(size_t{1} << bits);
     for (size_t index = 0; index < words.size(); ++index) {
-        size_t& depth = more[low_bits(patterns[index], bits)];
-        depth = std::max<size_t>(depth + bits, words[index].length) - bits;
+        size_t& depth = more[low_bits(patterns[index], std::min<size_t>(words[index].length, bits))];
+        depth = std::max<size_t>({depth + bits, bits + 1, words[index].length}) - bits;
     }
+    // The largest tables come first, so that all are aligned.
+    std::vector<uint32_t> found(more.size());
     size_t needed = 0;
-    for (const size_t depth : more)
-        needed += size_t{1} << depth;
-    if (needed > max_lookup_entries)
-        return;
+    for (size_t depth = std::max(longest, bits + 1) - bits; depth > 0; --depth)
+        for (size_t head = 0; head < more.size(); ++head)
+            if (more[head] == depth) {
+                found[head] = static_cast<uint32_t>(needed + (size_t{1} << (depth - 1)));
+                needed += size_t{1} << depth;
+            }
+    if (needed > most_entries)
+        return false;
 
     first_bits = bits;
-    links.assign(more.size(), {UINT32_MAX, 0});
+    entries.resize(needed);
     for (size_t index = 0; index < words.size(); ++index) {
         const uint16_t length = words[index].length;
         const uint64_t pattern = low_bits(patterns[index], length);
         const size_t head = low_bits(pattern, bits);
-        const uint32_t size = uint32_t{1} << more[head];
-        if (links[head].offset == UINT32_MAX) {
-            for (size_t i = head; i < links.size(); i += size_t{1} << length)
-                links[i] = {static_cast<uint32_t>(entries.size()), size - 1};
-            entries.resize(entries.size() + size);
-        }
+        for (size_t i = head; i < found.size(); i += size_t{1} << length)
+            found[i] = found[head];
         const size_t rest = length - std::min<size_t>(length, bits);
-        for (size_t i = pattern >> bits; i < size; i += size_t{1} << rest)
-            entries[links[head].offset + i] = {static_cast<uint16_t>(index), length};
+        for (size_t i = pattern >> bits; i >> more[head] == 0; i += size_t{1} << rest)
+            entries[found[head] ^ i] = {static_cast<uint16_t>(index), length};
     }
+    if (needed <= UINT16_MAX)
+        keys = std::vector<uint16_t>(found.begin(), found.end());
+    else
+        keys = found;
+    return true;
 }
 
 size_t tree_code::write(uint64_t index, uint8_t* out, size_t room) const
@@ -113,11 +119,6 @@ size_t tree_code::read(const uint8_t* in, size_t room, uint64_t& index, bool& /*
             current = child(current, position);
     index = current;
     return words[current].length;
-}
-
-size_t tree_code::scratch_words(size_t n) const
-{
-    return padded_bytes(n) / 8;
 }
 
 code_ladder make_tree_code(const tables& from, const std::vector<size_t>& order)

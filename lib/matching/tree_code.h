@@ -3,6 +3,8 @@
 
 #include "matching/word_code.h"
 
+#include <variant>
+
 namespace gr::shaping
 {
 
@@ -20,11 +22,9 @@ public:
 
     size_t write(uint64_t index, uint8_t* out, size_t room) const override;
     size_t read(const uint8_t* in, size_t room, uint64_t& index, bool& valid) const override;
-    size_t scratch_words(size_t n) const override;
     cursor write_ahead(const frame& size, const uint8_t* bits, uint8_t* symbols,
                        uint64_t* scratch) const override;
-    void read_ahead(const frame& size, reading* blocks, size_t count,
-                    uint64_t* scratch) const override;
+    void read_ahead(const frame& size, reading* blocks, size_t count) const override;
 
     struct word {
         uint16_t length;
@@ -47,25 +47,22 @@ public:
     std::vector<uint64_t> patterns;
     std::vector<uint8_t> short_lengths;
 
-    // Decoding, if the tables are small. The next first_bits symbols pick a link; the symbols
-    // after them, masked and added to its offset, pick the word's entry.
-    struct link {
-        uint32_t offset;
-        uint32_t mask;
-    };
+    // Decoding, if the tables are small. The next first_bits symbols pick a key, which points to
+    // the middle of 2^b entries that start at a multiple of 2^b. So its lowest 1 tells b, and the
+    // next b symbols, XORed onto it, pick the word's entry. Small keys keep to the fastest cache.
     struct entry {
         uint16_t index;
         uint16_t length;
     };
     static constexpr size_t few_bits = 12;
     static constexpr size_t many_bits = 16;
-    size_t first_bits = 0; // one of those two, or 0 for no tables
-    std::vector<link> links;
+    size_t first_bits = 0; // few or many, or 0 for no tables
+    std::variant<std::vector<uint16_t>, std::vector<uint32_t>> keys;
     std::vector<entry> entries;
 
 private:
     void build_patterns();
-    void build_lookup(size_t bits);
+    bool build_lookup(size_t bits, size_t most_entries);
 };
 
 } // namespace gr::shaping

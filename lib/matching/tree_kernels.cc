@@ -47,31 +47,31 @@ HWY_INLINE void expand(const uint64_t* pattern, uint8_t* out)
 
 // Each word is stored as Span symbols; the next one overwrites the excess.
 template <size_t Span>
-HWY_INLINE cursor write_spans(const tree_code& code, const frame& size, const uint8_t* bits,
+HWY_NOINLINE cursor write_spans(const tree_code& code, const frame& size, const uint8_t* bits,
                               uint8_t* symbols)
 {
     const uint64_t* patterns = code.patterns.data();
     const uint8_t* lengths = code.short_lengths.data();
     const size_t width = code.width;
-    const size_t end = size.m - size.m % (4 * width);
-    const auto last_store = static_cast<ptrdiff_t>(size.n - 3 * code.longest - Span);
-    // The last position at which the frame admits a whole turn rises by a fixed step.
-    const auto step = static_cast<ptrdiff_t>(size.guard != nullptr ? 4 * width : 0);
-    auto last = static_cast<ptrdiff_t>(size.n - 4 * code.longest - (step != 0 ? size.m - step : 0));
-    size_t bit = 0;
-    ptrdiff_t symbol = 0;
-    for (; bit < end && symbol <= last && symbol <= last_store; bit += 4 * width) {
-        uint64_t window = load_big(bits + bit / 8) << bit % 8;
+    cursor at;
+    while (at.symbol + Span <= size.n) {
+        const size_t storable = (size.n - Span - at.symbol) / code.longest + 1;
+        const size_t count = std::min(sure_words(code, size, at), storable / 4 * 4);
+        if (count == 0)
+            break;
+        for (const size_t end = at.bit + count * width; at.bit < end; at.bit += 4 * width) {
+            __builtin_prefetch(symbols + at.symbol + 1024, 1);
+            uint64_t window = load_big(bits + at.bit / 8) << at.bit % 8;
 #pragma GCC unroll 4
-        for (int i = 0; i < 4; ++i) {
-            const size_t index = window >> (64 - width);
-            window <<= width;
-            expand<Span>(patterns + index, symbols + symbol);
-            symbol += lengths[index];
+            for (int i = 0; i < 4; ++i) {
+                const size_t index = window >> (64 - width);
+                window <<= width;
+                expand<Span>(patterns + index, symbols + at.symbol);
+                at.symbol += lengths[index];
+            }
         }
-        last += step;
     }
-    return {bit, static_cast<size_t>(symbol)};
+    return at;
 }
 
 cursor write_words(const tree_code& code, const frame& size, const uint8_t* bits, uint8_t* symbols)
@@ -83,48 +83,63 @@ cursor write_words(const tree_code& code, const frame& size, const uint8_t* bits
     return write_spans<64>(code, size, bits, symbols);
 }
 
-// At least 57 packed symbols from `position` on, the first lowest.
-HWY_INLINE uint64_t peek(const uint8_t* packed, size_t position)
+// The lowest bits of Span symbols, the first lowest.
+template <size_t Span>
+HWY_INLINE uint64_t peek(const uint8_t* symbols)
 {
-    return load_little(packed + position / 8) >> position % 8;
+    uint64_t window = 0;
+#if HWY_TARGET == HWY_SCALAR
+    for (size_t i = 0; i < Span; i += 8)
+        window |= (load_little(symbols + i) & 0x0101010101010101U) * 0x0102040810204080U >> 56 << i;
+#else
+    const hn::CappedTag<uint8_t, 32> d; // wider loads would mostly cross a cache line
+#pragma GCC unroll 4
+    for (size_t i = 0; i < Span; i += hn::Lanes(d)) {
+        uint64_t part = 0;
+        hn::StoreMaskBits(d, hn::TestBit(hn::LoadU(d, symbols + i), hn::Set(d, 1)),
+                          reinterpret_cast<uint8_t*>(&part));
+        window |= part << i;
+    }
+#endif
+    return window;
 }
 
-// A finder returns the index of the word at `position`, and moves past it.
-template <size_t FirstBits>
+// A finder returns the index of the word at `at`, and moves past it. It may peek at 64 symbols from
+// any symbol of the word.
+template <size_t FirstBits, class Key>
 struct table_finder {
     explicit table_finder(const tree_code& code)
-        : links(code.links.data()), entries(code.entries.data())
+        : keys(std::get<std::vector<Key>>(code.keys).data()), entries(code.entries.data())
     {
     }
-    HWY_INLINE size_t operator()(const uint8_t* packed, size_t& position) const
+    HWY_INLINE size_t operator()(const uint8_t*& at) const
     {
-        const uint64_t window = peek(packed, position);
-        const tree_code::link& link = links[window % (size_t{1} << FirstBits)];
-        const tree_code::entry& entry = entries[link.offset + (window >> FirstBits & link.mask)];
-        position += entry.length;
+        const uint64_t window = peek<16 * sizeof(Key)>(at); // more than a key can reach
+        const size_t key = keys[window % (size_t{1} << FirstBits)];
+        const tree_code::entry& entry = entries[key ^ (window >> FirstBits & (key ^ (key - 1)))];
+        at += entry.length;
         return entry.index;
     }
-    const tree_code::link* links;
+    const Key* keys;
     const tree_code::entry* entries;
 };
 
 // Steps from one rare symbol to the next.
 struct run_finder {
     explicit run_finder(const tree_code& code) : code(code) {}
-    HWY_INLINE size_t operator()(const uint8_t* packed, size_t& position) const
+    HWY_INLINE size_t operator()(const uint8_t*& at) const
     {
-        constexpr size_t reach = 56;
         size_t index = 0;
-        for (size_t base = 0; base < code.words[index].length; base += reach) {
-            uint64_t rare = peek(packed, position + base) ^ -uint64_t{code.common};
-            for (rare &= (uint64_t{1} << reach) - 1; rare != 0; rare &= rare - 1) {
-                const size_t at = base + __builtin_ctzll(rare);
-                if (at >= code.words[index].length)
+        for (size_t base = 0; base < code.words[index].length; base += 64) {
+            uint64_t rare = peek<64>(at + base) ^ -uint64_t{code.common};
+            for (; rare != 0; rare &= rare - 1) {
+                const size_t position = base + __builtin_ctzll(rare);
+                if (position >= code.words[index].length)
                     break;
-                index = code.child(index, at);
+                index = code.child(index, position);
             }
         }
-        position += code.words[index].length;
+        at += code.words[index].length;
         return index;
     }
     const tree_code& code;
@@ -136,67 +151,95 @@ constexpr size_t stretch = 256;
 // Appends `count` indices, a multiple of four, to a block's bits.
 HWY_INLINE void join(const uint16_t* indices, size_t count, size_t width, uint8_t* bits, size_t bit)
 {
-    uint64_t recent = bits[bit / 8] >> 4; // a turn may have to store half a byte again
-    for (size_t i = 0; i < count; i += 4, bit += 4 * width) {
-        uint64_t four = load_little(reinterpret_cast<const uint8_t*>(indices + i));
+    uint64_t turns[stretch / 4];
+    for (size_t i = 0; i < count / 4; ++i) { // the compiler makes vectors of this
+        uint64_t four = load_little(reinterpret_cast<const uint8_t*>(indices + 4 * i));
         four = (four & 0x0000FFFF0000FFFFU) << width | (four >> 16 & 0x0000FFFF0000FFFFU);
-        recent = (recent << 2 * width | (four & UINT32_MAX)) << 2 * width | four >> 32;
-        store_big(bits + bit / 8, recent << (64 - 4 * width - bit % 8));
+        turns[i] = ((four & UINT32_MAX) << 2 * width | four >> 32) << (64 - 4 * width);
     }
+    if (width % 2 == 0) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count / 4; ++i)
+            store_big(bits + bit / 8 + i * (width / 2), turns[i]);
+        return;
+    }
+    for (size_t i = 0; i < count / 4; ++i, bit += 4 * width) // every other turn starts mid-byte
+        store_big(bits + bit / 8, uint64_t{bits[bit / 8]} << 56 | turns[i] >> bit % 8);
 }
 
 // A word cannot be found before the previous one has ended. Lanes blocks therefore advance in
-// step, which fills the wait for one table look-up with the others'. Block i's symbols start at
-// bit i * spacing of `packed`.
+// step, which fills the wait for one table look-up with the others'. No peek may pass `end`.
 template <size_t Lanes, class Finder>
 HWY_NOINLINE void read_lanes(const tree_code& code, const frame& size, reading* blocks,
-                             const uint8_t* packed, size_t spacing)
+                             const uint8_t* end)
 {
     const Finder find(code);
     uint16_t indices[Lanes][stretch];
     for (;;) {
-        size_t position[Lanes];
+        const uint8_t* at[Lanes];
         cursor furthest = blocks[0].at;
         for (size_t i = 0; i < Lanes; ++i) {
-            position[i] = i * spacing + blocks[i].at.symbol;
+            at[i] = blocks[i].symbols + blocks[i].at.symbol;
             furthest.symbol = std::max(furthest.symbol, blocks[i].at.symbol);
         }
-        const size_t count = std::min(stretch, sure_words(code, size, furthest));
+        const size_t peekable = std::max<ptrdiff_t>(end - at[Lanes - 1] - 64, 0) / code.longest;
+        const size_t count =
+            std::min({stretch, sure_words(code, size, furthest), peekable / 4 * 4});
         if (count == 0)
             return;
-        for (size_t word = 0; word < count; ++word)
+        for (size_t turn = 0; turn < count; turn += 4) {
 #pragma GCC unroll 8
-            for (size_t i = 0; i < Lanes; ++i)
-                indices[i][word] = static_cast<uint16_t>(find(packed, position[i]));
+            for (const uint8_t* next : at)
+                __builtin_prefetch(next + 384);
+            for (size_t word = turn; word < turn + 4; ++word)
+#pragma GCC unroll 8
+                for (size_t i = 0; i < Lanes; ++i) {
+                    indices[i][word] = static_cast<uint16_t>(find(at[i]));
+                    asm("" : "+r"(at[i])); // or GCC would shuffle the pointers through a vector
+                }
+        }
         for (size_t i = 0; i < Lanes; ++i) {
             join(indices[i], count, code.width, blocks[i].bits, furthest.bit);
-            blocks[i].at = {furthest.bit + count * code.width, position[i] - i * spacing};
+            blocks[i].at = {furthest.bit + count * code.width,
+                            static_cast<size_t>(at[i] - blocks[i].symbols)};
         }
     }
 }
 
 // Takes the blocks in groups of Lanes, and then what each group left over in smaller ones.
 template <size_t Lanes, class Finder>
-void read_groups(const tree_code& code, const frame& size, reading* blocks, size_t count,
-                 const uint8_t* packed, size_t stride)
+void read_groups(const tree_code& code, const frame& size, reading* blocks, size_t count)
 {
     for (size_t i = 0; i + Lanes <= count; i += Lanes)
-        read_lanes<Lanes, Finder>(code, size, blocks + i, packed + i * stride, 8 * stride);
+        read_lanes<Lanes, Finder>(code, size, blocks + i, blocks[count - 1].symbols + size.n);
     if constexpr (Lanes > 1)
-        read_groups<Lanes / 2, Finder>(code, size, blocks, count, packed, stride);
+        read_groups<Lanes / 2, Finder>(code, size, blocks, count);
 }
 
-void read_words(const tree_code& code, const frame& size, reading* blocks, size_t count,
-                const uint8_t* packed, size_t stride)
+HWY_INLINE bool all_binary(const uint8_t* symbols, size_t count)
 {
-    if (code.first_bits == tree_code::few_bits)
-        read_groups<decode_batch, table_finder<tree_code::few_bits>>(code, size, blocks, count,
-                                                                     packed, stride);
-    else if (code.first_bits == tree_code::many_bits)
-        read_groups<decode_batch, table_finder<tree_code::many_bits>>(code, size, blocks, count,
-                                                                      packed, stride);
+    uint8_t seen = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; ++i) // the compiler makes vectors of this
+        seen |= symbols[i];
+    return seen <= 1;
+}
+
+void read_words(const tree_code& code, const frame& size, reading* blocks, size_t count)
+{
+    using few = table_finder<tree_code::few_bits, uint16_t>;
+    using many = table_finder<tree_code::many_bits, uint16_t>;
+    using wide = table_finder<tree_code::many_bits, uint32_t>;
+    if (code.first_bits == 0)
+        read_groups<1, run_finder>(code, size, blocks, count);
+    else if (code.first_bits == tree_code::few_bits)
+        read_groups<decode_batch, few>(code, size, blocks, count);
+    else if (std::holds_alternative<std::vector<uint16_t>>(code.keys))
+        read_groups<decode_batch, many>(code, size, blocks, count);
     else
-        read_groups<1, run_finder>(code, size, blocks, count, packed, stride);
+        read_groups<decode_batch, wide>(code, size, blocks, count);
+    for (size_t i = 0; i < count; ++i)
+        blocks[i].valid = all_binary(blocks[i].symbols, size.n);
 }
 
 } // namespace gr::shaping::HWY_NAMESPACE
@@ -217,14 +260,9 @@ cursor tree_code::write_ahead(const frame& size, const uint8_t* bits, uint8_t* s
     return HWY_DYNAMIC_DISPATCH(write_words)(*this, size, bits, symbols);
 }
 
-void tree_code::read_ahead(const frame& size, reading* blocks, size_t count,
-                           uint64_t* scratch) const
+void tree_code::read_ahead(const frame& size, reading* blocks, size_t count) const
 {
-    auto* packed = reinterpret_cast<uint8_t*>(scratch);
-    const size_t stride = padded_bytes(size.n);
-    for (size_t i = 0; i < count; ++i)
-        blocks[i].valid = pack_low_first(blocks[i].symbols, size.n, packed + i * stride);
-    HWY_DYNAMIC_DISPATCH(read_words)(*this, size, blocks, count, packed, stride);
+    HWY_DYNAMIC_DISPATCH(read_words)(*this, size, blocks, count);
 }
 
 } // namespace gr::shaping

@@ -52,15 +52,14 @@ public:
     /// Clears `valid` for symbols that are no word, unless read_ahead() checks that.
     virtual size_t read(const uint8_t* in, size_t room, uint64_t& index, bool& valid) const = 0;
 
-    /// 64-bit words of working memory that each block needs below.
-    virtual size_t scratch_words(size_t n) const = 0;
+    /// 64-bit words of working memory that write_ahead() needs.
+    virtual size_t scratch_words(size_t /*n*/) const { return 0; }
 
     /// The fast paths: each takes as many of a block's first words as suits it, all admitted by
-    /// the frame, and leaves the rest to write() and read().
+    /// the frame, and leaves the rest to write() and read(). The blocks' symbols follow each other.
     virtual cursor write_ahead(const frame& size, const uint8_t* bits, uint8_t* symbols,
                                uint64_t* scratch) const = 0;
-    virtual void read_ahead(const frame& /*size*/, reading* /*blocks*/, size_t /*count*/,
-                            uint64_t* /*scratch*/) const
+    virtual void read_ahead(const frame& /*size*/, reading* /*blocks*/, size_t /*count*/) const
     {
     }
 
