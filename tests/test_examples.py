@@ -21,7 +21,7 @@ WORKS_WHEN = {
     " and abs(monitor.measured() - design.target).max() < 0.02",
     "04_shaped_beside_uniform": "shaped_demodulator.blocks() > 20 and shaped_fer == 0"
     " and uniform_fer == 1 and shaped.payload_bits == uniform.payload_bits",
-    "05_link_in_parts": "dematch.blocks() > 10 and decode.errors() + dematch.errors() == 0",
+    "05_link_in_parts": "dematching.blocks() > 10 and decode.errors() + dematching.errors() == 0",
     "06_modem_loopback": "report.get('good', 0) > 60 and report['bad'] + report['missed'] == 0",
 }
 RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")

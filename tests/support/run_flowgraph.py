@@ -21,6 +21,8 @@ script, condition, parameters = [*sys.argv[1:], "{}"][:3]
 application = Qt.QApplication([])
 flowgraph = runpy.run_path(script)[Path(script).stem](**json.loads(parameters))
 flowgraph.start()
+if hasattr(flowgraph, "flowgraph_started"):  # a newer GRC's Function Probes wait for it
+    flowgraph.flowgraph_started.set()
 if isinstance(flowgraph, Qt.QWidget):
     flowgraph.show()
 deadline = time.monotonic() + 40

@@ -86,7 +86,7 @@ def _draw(path: str) -> None:
             title = f"{name}, equalised, at {_CLEAR_SNR_DB} dB"
             plane.set(title=title, xlabel="I", ylabel="Q", aspect="equal")
             histogram.hist(symbols.real, edges, density=True, alpha=0.6, label=name)
-            spectrum.psd(samples, 512, 2, label=name)
+            spectrum.psd(samples, NFFT=512, Fs=2, label=name)
         histogram.set(title="histogram, at equal power", xlabel="I", ylabel="density")
         spectrum.set(title="spectrum before the receiver", xlabel="frequency / symbol rate")
         spectrum.set_ylabel("dB")
