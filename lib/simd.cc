@@ -3,6 +3,7 @@
 
 #include <hwy/targets.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace gr::shaping
@@ -31,9 +32,8 @@ const std::vector<int64_t> usable = find_targets();
 
 std::vector<std::string> simd_targets()
 {
-    std::vector<std::string> names;
-    for (const int64_t target : usable)
-        names.push_back(name_of(target));
+    std::vector<std::string> names(usable.size());
+    std::transform(usable.begin(), usable.end(), names.begin(), name_of);
     return names;
 }
 

@@ -122,7 +122,7 @@ status ccdm::decode_as(const uint8_t* symbols, uint8_t* bits, uint64_t* digits) 
     const size_t fill = ceil_div(held, 32) * 32 - held;
     start <<= fill;
     held += fill;
-    while (held > 0)
+    for (size_t digit = held / 32; digit > 0; --digit)
         finish_digit();
     for (size_t i = count - 1; i > 0; --i) {
         digits[i - 1] += digits[i] >> 32;

@@ -67,7 +67,8 @@ bool tree_code::build_lookup(size_t bits, size_t most_entries)
     // For the first symbols of each word, b: how many more the longest word below them needs.
     std::vector<size_t> more(size_t{1} << bits);
     for (size_t index = 0; index < words.size(); ++index) {
-        size_t& depth = more[low_bits(patterns[index], std::min<size_t>(words[index].length, bits))];
+        size_t& depth =
+            more[low_bits(patterns[index], std::min<size_t>(words[index].length, bits))];
         depth = std::max<size_t>({depth + bits, bits + 1, words[index].length}) - bits;
     }
     // The largest tables come first, so that all are aligned.

@@ -48,7 +48,7 @@ HWY_INLINE void expand(const uint64_t* pattern, uint8_t* out)
 // Each word is stored as Span symbols; the next one overwrites the excess.
 template <size_t Span>
 HWY_NOINLINE cursor write_spans(const tree_code& code, const frame& size, const uint8_t* bits,
-                              uint8_t* symbols)
+                                uint8_t* symbols)
 {
     const uint64_t* patterns = code.patterns.data();
     const uint8_t* lengths = code.short_lengths.data();

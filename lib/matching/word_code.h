@@ -59,9 +59,7 @@ public:
     /// the frame, and leaves the rest to write() and read(). The blocks' symbols follow each other.
     virtual cursor write_ahead(const frame& size, const uint8_t* bits, uint8_t* symbols,
                                uint64_t* scratch) const = 0;
-    virtual void read_ahead(const frame& /*size*/, reading* /*blocks*/, size_t /*count*/) const
-    {
-    }
+    virtual void read_ahead(const frame& /*size*/, reading* /*blocks*/, size_t /*count*/) const {}
 
     const size_t width;
     const size_t longest;
