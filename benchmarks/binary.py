@@ -29,6 +29,9 @@ def numpy_calls(design):
     copy = source.copy()
     jobs = measure.codec_jobs("b2b", design, SYMBOLS)
     jobs |= measure.codec_jobs("long", shaping.B2B(TARGET, 10 * N, j=10), SYMBOLS)
+    picked = shaping.B2B(TARGET, N)
+    jobs |= measure.codec_jobs("picked", picked, SYMBOLS // 10)
+    print(f"  left to pick, j={picked.j} has a rate loss of {picked.rate_loss:.4f} bit")
     jobs["memcpy"] = (lambda: np.copyto(copy, source), SYMBOLS)
     if pyadess := measure.peer("pyadess"):
         shaper = pyadess.AdEss.new_for_distribution_num_bits(176, 256, TARGET, 1)
@@ -42,6 +45,7 @@ def numpy_calls(design):
             report(way, ours, speed[f"peer {way}"], "Msymbol/s", "pyadess", goal)
         report(way, ours, speed["memcpy"], "Msymbol/s", "memcpy", 0.5)
         report(f"{way} at ten times n", speed[f"long {way}"], ours, "Msymbol/s", "n=58320", 0.667)
+        report(f"{way} with j={picked.j}", speed[f"picked {way}"], ours, "Msymbol/s", "j=10")
 
 
 def flowgraphs(design):

@@ -29,8 +29,17 @@ def run():
         for rate in rates:
             gap = link_threshold(shaping.Link(qam, rate)) - capacity_snr(rate)
             print(f"  {qam}-QAM {rate}: {gap:.2f} from capacity (aim 0.6)")
+    best_case()
     decoder_loss()
     published()
+
+
+def best_case():
+    """What is left of the gap when neither the matcher nor the iteration limit costs anything."""
+    for qam, rate, *_ in GOALS:
+        link = shaping.Link(qam, rate, "ccdm", max_iterations=200)
+        gap = link_threshold(link) - capacity_snr(rate)
+        print(f"  {link}, 200 iterations: {gap:.2f} from capacity")
 
 
 def decoder_loss():
