@@ -155,3 +155,14 @@ def test_any_alphabet_takes_words_of_any_width(size, rng):
 def test_bad_arguments_are_refused_by_name(arguments, error, message):
     with pytest.raises(error, match=message):
         B2B(**{"target": [0.8, 0.2], "n": 100} | arguments)
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("rare", [0.5, 0.35, 0.2, 0.1, 0.03])
+def test_trees_of_every_size_round_trip_with_their_longest_words(rare, simd, rng):
+    """Between them they reach each size of the dematcher's tables and of the matcher's stores."""
+    for j in range(1, 17):
+        design = B2B([1 - rare, rare], n=6000, j=j, scramble=False)
+        bits = random_bits(rng, 15, design.m)
+        bits[3, : 5 * j] = bits[14, -5 * j :] = 0
+        assert_round_trip(design, bits)

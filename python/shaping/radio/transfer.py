@@ -123,8 +123,8 @@ class Incoming:
             raise OSError(error.errno, error.strerror, str(self._stem.parent)) from None
         self._assemblies: dict[bytes, Assembly] = {}
         self.whole: Assembly | None = None
-        self.foreign = self.newer = 0
-        """Packets that are no part of a file, and those of a later format."""
+        self.newer = 0
+        """Packets of a later format."""
 
     @property
     def best(self) -> Assembly | None:
@@ -134,15 +134,13 @@ class Incoming:
     def add(self, packet: bytes) -> None:
         size, offset = (int.from_bytes(packet[at : at + 5], "big") for at in (18, 23))
         name, data = packet[:23], packet[HEADER_BYTES:][: max(size - offset, 0)]
-        if self.whole:
+        if self.whole or len(packet) < HEADER_BYTES or packet[:1] != _MARK:
             return
-        if len(packet) < HEADER_BYTES or packet[:1] != _MARK:
-            self.foreign += 1
-        elif packet[1:2] != _VERSION:
+        if packet[1:2] != _VERSION:
             self.newer += 1
-        elif offset >= max(size, 1) or (size and not data) or not self._admit(name, size):
-            self.foreign += 1
-        elif self._assemblies[name].add(offset, data):
+            return
+        fits = offset < max(size, 1) and (data or not size)
+        if fits and self._admit(name, size) and self._assemblies[name].add(offset, data):
             self._deliver(self._assemblies[name])
             self.whole = self._assemblies.pop(name)
 
