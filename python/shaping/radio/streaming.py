@@ -41,28 +41,34 @@ def running(flowgraph: gr.top_block, samples: Callable[[], int]) -> Iterator[Cal
     Yields a function that pauses briefly and says whether the flowgraph still runs. It raises
     OSError once `samples` has stood still for STALL_SECONDS.
     """
-    waiter = threading.Thread(target=flowgraph.wait, daemon=True)
+    # Thread.join() will not do: once Ctrl-C has interrupted it, it says that the thread has ended.
+    # Python would then exit under the blocks that still run, and abort.
+    ended = threading.Event()
     count, moved = -1, time.monotonic()
+
+    def wait() -> None:
+        flowgraph.wait()
+        ended.set()
 
     def pause() -> bool:
         nonlocal count, moved
-        waiter.join(0.005)
+        ended.wait(0.005)
         if (now := samples()) != count:
             count, moved = now, time.monotonic()
         elif time.monotonic() - moved > STALL_SECONDS:
             raise OSError(f"the radio has moved no samples for {STALL_SECONDS} s; is it unplugged?")
-        return waiter.is_alive()
+        return not ended.is_set()
 
     try:
         flowgraph.start()
     except RuntimeError as error:
         raise OSError(f"the radio does not start: {error}") from None
-    waiter.start()
     try:
+        threading.Thread(target=wait, daemon=True).start()
         yield pause
     finally:
         flowgraph.stop()
-        waiter.join(STALL_SECONDS)
+        ended.wait(STALL_SECONDS)
 
 
 def send_all(
