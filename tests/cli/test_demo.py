@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import signal
+import subprocess
+
 import pytest
 from gnuradio import shaping
 
 from support import command, figures
+from support.messages import wait_until
 
 
 @pytest.mark.parametrize("size", [0, 1, 300_001])
@@ -25,3 +29,14 @@ def test_the_sample_is_described():
 def test_missing_file_gets_one_line(tmp_path):
     status, _, err = command("demo", tmp_path / "missing")
     assert status == 2 and err.endswith("missing: No such file or directory\n")
+
+
+def test_ctrl_c_is_not_taken_for_a_damaged_file(tmp_path, monkeypatch):
+    (tmp_path / "file").write_bytes(bytes(50_000_000))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    demo = subprocess.Popen(["gr_shaping", "demo", "file"], **pipes)
+    wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob("*/received")))
+    demo.send_signal(signal.SIGTERM)  # which, unlike SIGINT, no shell hides from a background job
+    out, err = demo.communicate(timeout=60)
+    assert demo.returncode == 130 and "interrupted" in err and "damaged" not in out

@@ -28,7 +28,9 @@ inline size_t rows_of(const py::array& values, size_t columns)
 template <class Codec>
 Codec codec_of(const py::object& owner, const std::string& argument, const std::string& example)
 {
-    const py::object inner = py::getattr(owner, "codec", py::none());
+    // pybind11's own getattr with a default would also swallow Ctrl-C and a lack of memory.
+    const py::object inner =
+        py::module::import("builtins").attr("getattr")(owner, "codec", py::none());
     if (!py::isinstance<Codec>(inner))
         throw py::type_error(argument + " must be an object such as " + example + ", not " +
                              Py_TYPE(owner.ptr())->tp_name);

@@ -2,8 +2,10 @@
 """The command gr_shaping. Each verb is a module with add_arguments() and run()."""
 
 import argparse
+import math
 import signal
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -14,13 +16,27 @@ VERBS = (demo, design, paper, simulate, modes, tx, rx, doctor)
 
 
 @contextmanager
-def _terminating_like_ctrl_c() -> Iterator[None]:
-    """So that kill and timeout also stop the radio and keep what has been done."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+def _interruptible() -> Iterator[None]:
+    """Ctrl-C, kill and timeout all stop the radio and keep what has been done.
+
+    A repeat within a second, as timeout sends, does not cut that short.
+    """
+    last = -math.inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal last
+        if time.monotonic() - last > 1:
+            last = time.monotonic()
+            raise KeyboardInterrupt
+
+    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    for number, handler in before.items():
+        signal.signal(number, handler if handler == signal.SIG_IGN else interrupt)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -44,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         verb.set_defaults(run=module.run)
     arguments = parser.parse_args(argv)
     try:
-        with _terminating_like_ctrl_c():
+        with _interruptible():
             return arguments.run(arguments)
     except KeyboardInterrupt:
         print(f"gr_shaping {arguments.verb}: interrupted", file=sys.stderr)

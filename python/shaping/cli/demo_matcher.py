@@ -15,6 +15,7 @@ from gnuradio import analog, blocks, gr
 from .. import _native
 from ..matchers.b2b import B2B
 from ..matchers.blocks import detector, levels, mapper, monitor
+from ..radio import streaming
 from . import output
 
 
@@ -58,7 +59,7 @@ def carry(
     flowgraph.connect(blocks.file_source(1, str(sent)), first)
     flowgraph.connect(last, sink)
     start = time.perf_counter()
-    flowgraph.run()
+    streaming.run(flowgraph)
     seconds = time.perf_counter() - start
     sink.close()
     filecmp.clear_cache()

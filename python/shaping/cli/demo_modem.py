@@ -72,7 +72,7 @@ def _capture(name: str) -> tuple[Samples, Samples]:
     flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
     chain = (transmitter(name, continuous=True), channel(_CLEAR_SNR_DB), blocks.head(8, 250_000))
     flowgraph.connect(*chain, sink)
-    flowgraph.run()
+    streaming.run(flowgraph)
     samples = np.array(sink.data(), np.complex64)
     return samples, np.concatenate([frame.symbols for frame in ModemRx().feed(samples)])
 

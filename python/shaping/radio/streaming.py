@@ -60,15 +60,23 @@ def running(flowgraph: gr.top_block, samples: Callable[[], int]) -> Iterator[Cal
         return not ended.is_set()
 
     try:
-        flowgraph.start()
-    except RuntimeError as error:
-        raise OSError(f"the radio does not start: {error}") from None
-    try:
-        threading.Thread(target=wait, daemon=True).start()
+        try:
+            flowgraph.start()
+        except RuntimeError as error:
+            raise OSError(f"the radio does not start: {error}") from None
+        finally:  # Ctrl-C may come just when it has started
+            threading.Thread(target=wait, daemon=True).start()
         yield pause
     finally:
         flowgraph.stop()
         ended.wait(STALL_SECONDS)
+
+
+def run(flowgraph: gr.top_block) -> None:
+    """GNU Radio's own run() takes Ctrl-C for the end of the data; this passes it on."""
+    with running(flowgraph, time.monotonic_ns) as pause:
+        while pause():
+            pass
 
 
 def send_all(
