@@ -42,7 +42,7 @@ public:
         }
     }
 
-    size_t scratch_words() const override { return d_codes[0]->scratch_words(n); }
+    size_t scratch_words() const override { return d_codes[0]->scratch_words(); }
 
     status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* scratch) const override
     {

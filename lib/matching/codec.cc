@@ -116,7 +116,7 @@ void codec::reserve(size_t blocks)
 {
     if (d_bits.size() < blocks * d_stride) {
         d_bits.resize(blocks * d_stride);
-        d_scratch.resize(blocks * d_mapping->scratch_words());
+        d_scratch.resize(d_mapping->scratch_words());
     }
 }
 

@@ -94,7 +94,7 @@ size_t counted_code::read(const uint8_t* in, size_t room, uint64_t& index, bool&
     return length;
 }
 
-size_t counted_code::scratch_words(size_t /*n*/) const
+size_t counted_code::scratch_words() const
 {
     return lanes * lane_bytes() / 8;
 }

@@ -43,7 +43,7 @@ public:
 
     size_t write(uint64_t index, uint8_t* out, size_t room) const override;
     size_t read(const uint8_t* in, size_t room, uint64_t& index, bool& valid) const override;
-    size_t scratch_words(size_t n) const override;
+    size_t scratch_words() const override;
     cursor write_ahead(const frame& size, const uint8_t* bits, uint8_t* symbols,
                        uint64_t* scratch) const override;
 

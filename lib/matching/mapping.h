@@ -23,7 +23,7 @@ public:
     }
     virtual ~mapping() = default;
 
-    /// 64-bit words of working memory for each block in hand.
+    /// 64-bit words of working memory for one call below.
     virtual size_t scratch_words() const = 0;
 
     virtual status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* scratch) const = 0;

@@ -53,7 +53,7 @@ public:
     virtual size_t read(const uint8_t* in, size_t room, uint64_t& index, bool& valid) const = 0;
 
     /// 64-bit words of working memory that write_ahead() needs.
-    virtual size_t scratch_words(size_t /*n*/) const { return 0; }
+    virtual size_t scratch_words() const { return 0; }
 
     /// The fast paths: each takes as many of a block's first words as suits it, all admitted by
     /// the frame, and leaves the rest to write() and read(). The blocks' symbols follow each other.

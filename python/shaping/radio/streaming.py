@@ -74,7 +74,7 @@ def running(flowgraph: gr.top_block, samples: Callable[[], int]) -> Iterator[Cal
 
 def run(flowgraph: gr.top_block) -> None:
     """GNU Radio's own run() takes Ctrl-C for the end of the data; this passes it on."""
-    with running(flowgraph, time.monotonic_ns) as pause:
+    with running(flowgraph, time.monotonic_ns) as pause:  # no radio here, so never a stall
         while pause():
             pass
 
