@@ -114,3 +114,4 @@ def draw(axes: Any, curves: Curves, rate: str) -> None:
         axes.axvline(capacity_snr(bits), label=f"capacity, {bits:g} bit", **style)
     label = "frame error rate" if rate == "fer" else "bit error rate"
     axes.set(yscale="log", xlabel="Es/N0 (dB)", ylabel=label)
+    output.legend_below(axes)

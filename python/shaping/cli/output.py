@@ -71,6 +71,11 @@ def check_paths(*paths: str | None, plot: str | None = None) -> None:
         raise ValueError(f"cannot draw {plot}: its name must end in .png, .pdf or .svg")
 
 
+def legend_below(axes: Any) -> None:
+    """For a full plot: left to itself, a legend avoids curves but covers their error bars."""
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=3, fontsize="small")
+
+
 @contextmanager
 def plot(path: PathLike, columns: int = 1, width: float = 6.0) -> Iterator[Any]:
     """Yields a row of axes and then saves them, in the format of the file's extension."""

@@ -124,6 +124,6 @@ def _plot_overflow(rows: list[dict[str, Any]], path: Path) -> None:
             gaps, rates = ([row[key] for row in seen] for key in ("gap_percent", "simulated"))
             axes.plot(gaps, rates, "o", color=colour, fillstyle="none", label=f"j={j}, simulated")
         axes.axvline(0, color="k", linestyle=":", label="entropy bound")
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=3, fontsize="small")
+        output.legend_below(axes)
         axes.set(xlim=(-5, 5), ylim=(1e-4, 0.3), title=f"Overflow at n={N}")
         axes.set(xlabel="gap from the rate to the entropy (%)", ylabel="probability of error")
