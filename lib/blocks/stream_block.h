@@ -49,17 +49,18 @@ public:
           d_length_key(key_or_nil(length_tag))
     {
         // Room for several blocks lets both neighbours keep working while this block does.
-        constexpr size_t preferred_bytes = size_t{1} << 19;
+        constexpr size_t least_buffer_bytes = size_t{1} << 19;
+        constexpr size_t batch_bytes = size_t{1} << 20;
         const size_t worst_start = out.size % out.unit == 0 ? 0 : out.unit - 1;
         // The output multiple only sizes the buffers, the one upstream too: a call may give fewer.
         const size_t larger =
             std::max(in.items(in.size) * in.bytes, out.items(out.size) * out.bytes);
-        const size_t blocks = std::clamp<size_t>(preferred_bytes / 2 / larger, 1, 4);
+        const size_t blocks = std::clamp<size_t>(batch_bytes / larger, 1, 4);
         const size_t multiple = out.items(worst_start + blocks * out.size);
         this->set_output_multiple(static_cast<int>(multiple));
         this->set_relative_rate(out.size * in.unit, in.size * out.unit);
         this->set_min_output_buffer(
-            0, static_cast<long>(std::max(preferred_bytes / out.bytes, 2 * multiple)));
+            0, static_cast<long>(std::max(least_buffer_bytes / out.bytes, 2 * multiple)));
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
 

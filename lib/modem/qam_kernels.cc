@@ -51,8 +51,9 @@ HWY_INLINE floats logarithm(floats x)
     return hn::MulAdd(sum, rest, hn::Mul(hn::ConvertTo(d, exponent), hn::Set(d, 1 / log2_e)));
 }
 
+// Each bit's odds of being 1, one vector for each level.
 template <size_t Levels>
-HWY_INLINE void demap_vector(const qam& points, const float* in, floats sharpness, float* llr)
+HWY_INLINE void find_odds(const qam& points, const float* in, floats sharpness, float* odds)
 {
     constexpr size_t amplitudes = size_t{1} << (Levels - 1);
     const auto value = hn::LoadU(d, in);
@@ -89,26 +90,42 @@ HWY_INLINE void demap_vector(const qam& points, const float* in, floats sharpnes
             sum = hn::Add(sum, hn::Add(same, opposite));
         }
     }
-    const auto signed_value = hn::Gt(size, hn::Zero(d));
+#pragma GCC unroll 5
+    for (size_t level = 0; level < Levels; ++level)
+        hn::Store(hn::Div(sums[level][1], sums[level][0]), d, odds + level * hn::Lanes(d));
+}
+
+// The odds of the sign were found for the value's size, so it gets its sign back here.
+template <size_t Levels>
+HWY_INLINE void store_ratios(const qam& points, const float* in, const float* odds, float* llr)
+{
+    const auto value = hn::LoadU(d, in);
+    const auto has_sign = hn::And(hn::IsFinite(value), hn::Gt(hn::Abs(value), hn::Zero(d)));
 #pragma GCC unroll 5
     for (size_t level = 0; level < Levels; ++level) {
-        const auto ratio = logarithm(hn::Div(sums[level][1], sums[level][0]));
-        hn::StoreU(level == 0
-                       ? hn::IfThenElseZero(signed_value, hn::CopySign(ratio, hn::Neg(value)))
-                       : ratio,
+        const auto ratio = logarithm(hn::Load(d, odds + level * hn::Lanes(d)));
+        hn::StoreU(level == 0 ? hn::IfThenElseZero(has_sign, hn::CopySign(ratio, hn::Neg(value)))
+                              : ratio,
                    d, llr + points.start[level]);
     }
 }
 
-// A frame has more values than a vector, so the last vector may overlap the one before.
+// Two short loops overlap more vectors in the processor than one long one does.
+// A batch has at most 192 values and a frame at least 216, so the last may overlap the one before.
 template <size_t Levels>
 void demap_frame(const qam& shared, const float* in, float noise_variance, float* llr)
 {
+    constexpr size_t vectors = 12;
+    const size_t batch = vectors * hn::Lanes(d);
     const qam points = shared; // which the stores cannot change
     const auto sharpness = hn::Set(d, log2_e / std::max(1e-12F, noise_variance));
-    for (size_t i = 0; i < points.values; i += hn::Lanes(d)) {
-        const size_t at = std::min(i, points.values - hn::Lanes(d));
-        demap_vector<Levels>(points, in + at, sharpness, llr + at);
+    HWY_ALIGN float odds[vectors * Levels * hn::MaxLanes(d)];
+    for (size_t next = 0; next < points.values; next += batch) {
+        const size_t at = std::min(next, points.values - batch);
+        for (size_t i = 0; i < batch; i += hn::Lanes(d))
+            find_odds<Levels>(points, in + at + i, sharpness, odds + i * Levels);
+        for (size_t i = 0; i < batch; i += hn::Lanes(d))
+            store_ratios<Levels>(points, in + at + i, odds + i * Levels, llr + at + i);
     }
 }
 

@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio import shaping
-from gnuradio.shaping import Link
+from gnuradio.shaping import Link, _native
 from scipy.special import logsumexp
 
 from support import GOLDEN, noisy, random_bits
@@ -75,6 +75,16 @@ def test_the_demapper_gives_the_exact_ratios(qam, matcher, simd, rng):
         y = noisy(rng, x, variance)
         found, exact = link.demap(y, variance), exact_ratios(link, y, variance)
         assert np.allclose(found.clip(-30, 30), exact.clip(-30, 30), atol=0.01)
+
+
+@pytest.mark.native
+def test_the_demapper_takes_the_shortest_frame_that_cpp_allows(simd, rng):
+    link = Link(1024, 8.0, "uniform", "short")
+    code = _native.Ldpc(1080, [[0, 1]], False, 1)
+    shortest = _native.Link(code, None, link.distribution.tolist(), link.bit_order)
+    y = noisy(rng, np.zeros(108, np.complex64), 1)
+    found = shortest.demap(y[None], [0.2])[0]
+    assert np.allclose(found[0], exact_ratios(link, y, 0.2), atol=0.01)
 
 
 @pytest.mark.native
