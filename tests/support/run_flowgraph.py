@@ -5,6 +5,8 @@ The condition is Python about the flowgraph's attributes, written by the test. T
 parameters.
 """
 
+import ctypes
+import faulthandler
 import json
 import runpy
 import sys
@@ -17,9 +19,15 @@ from PyQt5 import Qt
 # Opening a USRP would search the network.
 uhd.usrp_sink = uhd.usrp_source = lambda *_: sys.exit("a USRP was opened")
 
+faulthandler.enable()
 script, condition, parameters = [*sys.argv[1:], "{}"][:3]
 application = Qt.QApplication([])
 flowgraph = runpy.run_path(script)[Path(script).stem](**json.loads(parameters))
+# Before GNU Radio 3.10.10 a stock Qt sink's destructor reads its widget, which PyQt has freed by
+# then, and now and then crashes. Leak these sinks alone, so that the other blocks' ends are tested.
+for block in vars(flowgraph).values():
+    if hasattr(block, "qwidget") and type(block).__module__.startswith("gnuradio.qtgui"):
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(block))
 flowgraph.start()
 if hasattr(flowgraph, "flowgraph_started"):  # a newer GRC's Function Probes wait for it
     flowgraph.flowgraph_started.set()
