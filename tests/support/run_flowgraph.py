@@ -10,6 +10,7 @@ import faulthandler
 import json
 import runpy
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -41,4 +42,10 @@ if isinstance(flowgraph, Qt.QWidget):
     flowgraph.grab()  # paints every widget
 flowgraph.stop()
 flowgraph.wait()
+# A Function Probe's thread loops for ever, and would write to a label that PyQt has freed. Its next
+# sleep ends it.
+time.sleep = lambda _: sys.exit()
+for thread in threading.enumerate():
+    if thread.name.endswith("_probe)"):
+        thread.join()
 sys.exit(0 if met else f"never true: {condition}")
