@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from gnuradio import shaping
 from gnuradio.shaping.link.rates import capacity_snr
-from gnuradio.shaping.link.simulation import needed_snr
+from gnuradio.shaping.link.simulation.runner import needed_snr
 
 from .error_rates import link_curve, link_threshold
 

@@ -12,13 +12,14 @@ import statistics
 from concurrent.futures import ProcessPoolExecutor
 
 from gnuradio import shaping
-from gnuradio.shaping.link import plan, simulation
+from gnuradio.shaping.link import plan
 from gnuradio.shaping.link.ldpc import FRAMES
+from gnuradio.shaping.link.simulation import runner
 
 
 def needed_snr(link, frames):
     seeds = range(frames * FRAMES["normal"] // link.fec.n)
-    return statistics.mean(simulation.needed_snr(link, seed) for seed in seeds)
+    return statistics.mean(runner.needed_snr(link, seed) for seed in seeds)
 
 
 def best_order(layout, code, matcher, orders):

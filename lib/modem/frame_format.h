@@ -2,7 +2,7 @@
 // Where things are in a frame, and the symbols and bytes that both ends know.
 #pragma once
 
-#include "modem/planes.h"
+#include "dsp/planes.h"
 
 #include <gnuradio/shaping/modem.h>
 

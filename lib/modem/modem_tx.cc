@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/modem.h>
 
+#include "dsp/pulse.h"
 #include "modem/header_code.h"
 #include "modem/packets.h"
-#include "modem/pulse.h"
 
 #include <algorithm>
 #include <stdexcept>

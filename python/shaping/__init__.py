@@ -29,26 +29,26 @@ try:
     )
 except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
-from .grc import grc_design, grc_link
+from .blocks.grc import grc_design, grc_link
+from .blocks.levels import detector, mapper, monitor
 from .link.ldpc import Ldpc
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
-from .matchers.b2b import B2B
-from .matchers.blocks import detector, mapper, monitor
+from .matchers.b2b.design import B2B
+from .matchers.b2b.fixed_to_variable import FixedToVariable
 from .matchers.catalogue import make_design
 from .matchers.ccdm import CCDM
 from .matchers.design import Design, OverflowWarning
 from .matchers.design_file import load
 from .matchers.ess import ESS
-from .matchers.fixed_to_variable import FixedToVariable
-from .matchers.maxwell_boltzmann import maxwell_boltzmann
 from .matchers.shells import OneToOne, TypicalSet
-from .matchers.target import entropy
-from .matchers.target_text import read_target
 from .matchers.variable_to_fixed import VariableToFixed
-from .radio.channel import channel
-from .radio.modem import Frame, ModemRx, ModemTx, describe_report, receiver, transmitter
-from .radio.modes import Mode, modes
+from .modem.channel import channel
+from .modem.modem import Frame, ModemRx, ModemTx, describe_report, receiver, transmitter
+from .modem.modes import Mode, modes
+from .targets.maxwell_boltzmann import maxwell_boltzmann
+from .targets.target import entropy
+from .targets.text import read_target
 
 __version__ = "1.0.0"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import shaping
-from gnuradio.shaping.link.error_rates import Point
+from gnuradio.shaping.link.simulation.error_rates import Point
 from scipy.stats import binomtest
 
 from support import command, figures

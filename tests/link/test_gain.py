@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio.shaping import Link
-from gnuradio.shaping.link.simulation import needed_snr, send_frames
+from gnuradio.shaping.link.simulation.runner import needed_snr, send_frames
 
 from support import noisy, random_bits
 

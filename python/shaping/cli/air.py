@@ -5,8 +5,9 @@ import argparse
 import math
 import sys
 
-from ..radio import devices, recordings
-from ..radio.modem import checked_sps
+from ..modem.modem import checked_sps
+from ..radio import devices
+from ..recordings import samples as recordings
 
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
 

@@ -8,9 +8,9 @@ import sys
 from typing import Any
 
 from ..files import write_atomically
-from ..link.error_rates import Point, snr_at
 from ..link.link import Link
 from ..link.rates import capacity_snr
+from ..link.simulation.error_rates import Point, snr_at
 from . import output
 
 Curves = list[tuple[Link, list[Point]]]

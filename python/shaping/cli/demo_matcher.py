@@ -13,8 +13,8 @@ import numpy as np
 from gnuradio import analog, blocks, gr
 
 from .. import _native
-from ..matchers.b2b import B2B
-from ..matchers.blocks import detector, levels, mapper, monitor
+from ..blocks.levels import detector, levels, mapper, monitor
+from ..matchers.b2b.design import B2B
 from ..radio import streaming
 from . import output
 

@@ -9,11 +9,11 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ..arguments import Samples
+from ..modem.channel import channel
+from ..modem.modem import ModemRx, receiver, transmitter
+from ..modem.modes import Mode, mode_named
 from ..radio import streaming
-from ..radio.channel import channel
-from ..radio.modem import ModemRx, receiver, transmitter
-from ..radio.modes import Mode, mode_named
-from ..radio.transfer import Incoming, Outgoing
+from ..transfer.files import Incoming, Outgoing
 from . import output
 from .demo_link import show_both
 

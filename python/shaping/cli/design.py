@@ -21,9 +21,9 @@ from ..link.rates import AMPLITUDES, best_target
 from ..matchers.catalogue import MATCHERS, make_design
 from ..matchers.design import Design
 from ..matchers.design_file import load
-from ..matchers.maxwell_boltzmann import maxwell_boltzmann
-from ..matchers.target import entropy
-from ..matchers.target_text import read_target
+from ..targets.maxwell_boltzmann import maxwell_boltzmann
+from ..targets.target import entropy
+from ..targets.text import read_target
 from . import compare, output
 
 _OPTIONS = ("j", "k", "overflow", "max_error", "max_energy", "epsilon", "scramble", "seed")

@@ -11,7 +11,7 @@ example:
 import argparse
 from typing import Any
 
-from ..radio.modes import Mode, modes
+from ..modem.modes import Mode, modes
 from . import output
 
 

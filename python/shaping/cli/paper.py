@@ -13,11 +13,11 @@ import numpy as np
 from tqdm import tqdm
 
 from ..arguments import integer
-from ..matchers.b2b import B2B
-from ..matchers.fixed_to_variable import FixedToVariable
+from ..matchers.b2b.design import B2B
+from ..matchers.b2b.fixed_to_variable import FixedToVariable
 from ..matchers.shells import OneToOne
-from ..matchers.target import entropy
 from ..matchers.variable_to_fixed import VariableToFixed
+from ..targets.target import entropy
 from . import output
 
 TARGET = (0.2, 0.8)

@@ -21,9 +21,10 @@ from typing import Any
 from gnuradio import gr
 
 from ..arguments import real
-from ..radio import recordings, streaming
-from ..radio.modem import ModemRx, describe_report, receiver
-from ..radio.transfer import Assembly, Incoming
+from ..modem.modem import ModemRx, describe_report, receiver
+from ..radio import streaming
+from ..recordings import samples as recordings
+from ..transfer.files import Assembly, Incoming
 from . import air, output
 
 _PATIENCE_SECONDS = 10

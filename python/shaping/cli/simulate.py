@@ -19,12 +19,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..arguments import integer, real
-from ..link.checkpoint import Checkpoint
-from ..link.error_rates import Point
 from ..link.ldpc import DECODERS, FRAMES
 from ..link.link import Link
 from ..link.plan import LEVELS, MATCHERS
-from ..link.simulation import Simulation
+from ..link.simulation.checkpoint import Checkpoint
+from ..link.simulation.error_rates import Point
+from ..link.simulation.runner import Simulation
 from ..matchers.design_file import load
 from . import curves, output
 

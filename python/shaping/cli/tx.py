@@ -18,10 +18,12 @@ import numpy as np
 from gnuradio import gr
 
 from ..arguments import integer
-from ..radio import devices, recordings, streaming, transfer
-from ..radio.modem import AMPLITUDE, HACKRF_PADDING, ModemTx, transmitter
-from ..radio.modes import DEFAULT_MODE, Mode, mode_named
-from ..radio.sigmf_files import Description
+from ..modem.modem import AMPLITUDE, HACKRF_PADDING, ModemTx, transmitter
+from ..modem.modes import DEFAULT_MODE, Mode, mode_named
+from ..radio import devices, streaming
+from ..recordings import samples as recordings
+from ..recordings.sigmf_files import Description
+from ..transfer import files as transfer
 from . import air, output
 
 _ENDLESS = 0

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from ..arguments import choice, real
-from ..matchers.b2b import B2B
+from ..matchers.b2b.design import B2B
 from ..matchers.ccdm import CCDM
 from ..matchers.design import Design
 from ..matchers.ess import ESS
-from ..matchers.maxwell_boltzmann import maxwell_boltzmann
+from ..targets.maxwell_boltzmann import maxwell_boltzmann
 from .ldpc import FRAMES, data_bits
 
 LEVELS = {4: 1, 16: 2, 64: 3, 256: 4, 1024: 5}

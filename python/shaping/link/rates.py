@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, choice, real
-from ..matchers.maxwell_boltzmann import maxwell_boltzmann, mean_energy
-from ..matchers.target import Target, entropy
+from ..targets.maxwell_boltzmann import maxwell_boltzmann, mean_energy
+from ..targets.target import Target, entropy
 
 AMPLITUDES = {16: 2, 64: 4, 256: 8, 1024: 16}
 """Amplitudes in each QAM order."""

@@ -6,13 +6,13 @@ import os
 from typing import Any
 
 from ..arguments import choice, integer
-from .b2b import B2B
+from ..targets.target import Target
+from ..targets.text import read_target
+from .b2b.design import B2B
 from .ccdm import CCDM
 from .design import MAX_N, Design
 from .ess import ESS
 from .shells import OneToOne, TypicalSet
-from .target import Target
-from .target_text import read_target
 
 MATCHERS: dict[str, type[Design]] = {
     kind.name: kind for kind in (B2B, CCDM, ESS, OneToOne, TypicalSet)

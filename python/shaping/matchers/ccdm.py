@@ -7,9 +7,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, frozen, integer
-from . import exact
+from ..targets import exact
+from ..targets.target import DENOMINATOR, Target
 from .design import MAX_N, Design, Fields, fitting_m
-from .target import DENOMINATOR, Target
 
 
 class CCDM(Design):

@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 from .. import _native, arguments
 from ..arguments import Bytes, Flags, Floats
 from ..files import PathLike, write_atomically
-from .maxwell_boltzmann import maxwell_boltzmann, mean_energy
-from .target import Target, entropy
+from ..targets.maxwell_boltzmann import maxwell_boltzmann, mean_energy
+from ..targets.target import Target, entropy
 
 FILE_FORMAT = "gr-shaping design"
 FILE_VERSION = 1

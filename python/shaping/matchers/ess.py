@@ -8,9 +8,9 @@ from itertools import accumulate, count, islice
 from typing import Any
 
 from ..arguments import Floats, frozen, integer
+from ..targets.maxwell_boltzmann import levels, with_energy
+from ..targets.target import MAX_ALPHABET, Target
 from .design import Design, Fields, fitting_m
-from .maxwell_boltzmann import levels, with_energy
-from .target import MAX_ALPHABET, Target
 
 MAX_N = 4096
 MAX_TABLE_BYTES = 2 << 30

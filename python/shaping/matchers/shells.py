@@ -14,9 +14,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, frozen, integer, real
-from . import exact
+from ..targets import exact
+from ..targets.target import DENOMINATOR, Target
 from .design import Design, Fields, fitting_m
-from .target import DENOMINATOR, Target
 
 MAX_N = 1 << 18
 MAX_M = 1 << 16

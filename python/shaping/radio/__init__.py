@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link over the air: modes, the modem, recordings, radios and file transfer."""
+"""Devices, and driving a flowgraph."""

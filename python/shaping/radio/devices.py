@@ -9,7 +9,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ..arguments import real
-from .modem import HACKRF_PADDING
+from ..modem.modem import HACKRF_PADDING
 
 KINDS = ("usrp", "hackrf", "soapy")
 

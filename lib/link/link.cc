@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/shaping/link.h>
+
+#include "link/qam.h"
+#include "random.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::shaping
+{
+namespace
+{
+
+// Beyond the 32 bits of a design's seed, so that the two scramblers never cancel.
+constexpr uint64_t scrambler_seed = uint64_t{2} << 32;
+
+// False if a byte was above 1.
+bool scramble(const uint8_t* in, const std::vector<uint8_t>& sequence, uint8_t* out)
+{
+    const uint8_t* __restrict bits = sequence.data();
+    uint8_t seen = 0;
+    for (size_t i = 0, count = sequence.size(); i < count; ++i) {
+        seen |= in[i];
+        out[i] = (in[i] ^ bits[i]) & 1;
+    }
+    return seen <= 1;
+}
+
+} // namespace
+
+link::link(ldpc code, std::optional<codec> matcher, const std::vector<double>& distribution,
+           const std::vector<size_t>& order)
+    : d_code(std::move(code)), d_matcher(std::move(matcher)),
+      d_qam(std::make_shared<qam>(d_code.n(), distribution, order))
+{
+    if (d_matcher) {
+        d_label_bits = d_code.n() - d_qam->values;
+        if (d_matcher->alphabet() != distribution.size() || d_matcher->n() > d_qam->values)
+            throw std::invalid_argument("the matcher must have one symbol for each amplitude, and "
+                                        "blocks no longer than a frame");
+        if (order.back() != 0 || d_label_bits > d_code.k())
+            throw std::invalid_argument("all amplitude bits must be data bits of the code");
+        d_outcome.resize(d_qam->values / d_matcher->n());
+        d_matched_bits = d_outcome.size() * d_matcher->m();
+    }
+    std::vector<uint8_t> sequence(d_matched_bits + d_code.k() - d_label_bits);
+    for (size_t i = 0; i < sequence.size(); ++i)
+        sequence[i] = splitmix(scrambler_seed, i / 64) >> (63 - i % 64) & 1;
+    d_scrambler = std::make_shared<std::vector<uint8_t>>(std::move(sequence));
+}
+
+size_t link::symbols() const
+{
+    return d_qam->values / 2;
+}
+
+status link::worst_outcome() const
+{
+    return d_outcome.empty() ? status::ok : *std::max_element(d_outcome.begin(), d_outcome.end());
+}
+
+status link::match(const uint8_t* payload, uint8_t* data)
+{
+    d_bits.resize(payload_bits());
+    const bool clean = scramble(payload, *d_scrambler, d_bits.data());
+    if (d_matcher) {
+        d_amplitudes.assign(d_qam->values, 0); // what whole blocks leave over stays smallest
+        d_matcher->encode(d_bits.data(), {}, d_outcome.size(), d_amplitudes.data(),
+                          d_outcome.data());
+        d_qam->label(d_amplitudes.data(), data);
+    }
+    std::copy(d_bits.begin() + d_matched_bits, d_bits.end(), data + d_label_bits);
+    return clean ? worst_outcome() : status::not_bits;
+}
+
+status link::dematch(const uint8_t* data, uint8_t* payload)
+{
+    d_bits.resize(payload_bits());
+    if (d_matcher) {
+        d_amplitudes.resize(d_qam->values);
+        d_qam->unlabel(data, d_amplitudes.data());
+        d_matcher->decode(d_amplitudes.data(), d_outcome.size(), d_bits.data(), {},
+                          d_outcome.data());
+    }
+    std::copy(data + d_label_bits, data + d_code.k(), d_bits.begin() + d_matched_bits);
+    return scramble(d_bits.data(), *d_scrambler, payload) ? worst_outcome() : status::not_bits;
+}
+
+void link::map(const uint8_t* word, std::complex<float>* symbols) const
+{
+    d_qam->map(word, reinterpret_cast<float*>(symbols));
+}
+
+void link::demap(const std::complex<float>* symbols, float noise_variance, float* llr) const
+{
+    d_qam->demap(reinterpret_cast<const float*>(symbols), noise_variance, llr);
+}
+
+status link::modulate(const uint8_t* payload, std::complex<float>* symbols)
+{
+    d_word.resize(d_code.n());
+    const status outcome = match(payload, d_word.data());
+    d_code.encode(d_word.data());
+    map(d_word.data(), symbols);
+    return outcome;
+}
+
+decoding link::demodulate(const std::complex<float>* symbols, float noise_variance,
+                          uint8_t* payload)
+{
+    thread_local std::vector<float> llr; // one for all of a receiver's modes
+    llr.resize(d_code.n());
+    d_word.resize(d_code.n());
+    demap(symbols, noise_variance, llr.data());
+    decoding result = d_code.decode(llr.data(), d_word.data());
+    result.ok &= dematch(d_word.data(), payload) == status::ok;
+    return result;
+}
+
+} // namespace gr::shaping

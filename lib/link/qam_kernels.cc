@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The soft demapper: each bit's ratio of sums of prior times likelihood, with no max-log shortcut.
+#include "link/qam.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "link/qam_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::shaping::HWY_NAMESPACE
+{
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::CappedTag<float, 16> d;
+constexpr hn::RebindToSigned<decltype(d)> di;
+using floats = hn::Vec<decltype(d)>;
+constexpr float log2_e = 1.44269504F;
+
+// Highway's Exp and Log take twice as long as these two, for digits that nothing needs.
+
+// 2^x for x <= 0, within 3e-6. The floor keeps a product of two clear of slow subnormal numbers.
+constexpr float least_weight = 0x1p-60F;
+HWY_INLINE floats weight(floats x)
+{
+    x = hn::Max(x, hn::Set(d, -60));
+    const auto shift = hn::Set(d, 12582912); // 1.5 * 2^23, which rounds into the low bits
+    const auto whole = hn::Add(x, shift);
+    const auto rest = hn::Sub(x, hn::Sub(whole, shift));
+    auto sum = hn::Set(d, 0.00956052F);
+#pragma GCC unroll 4
+    for (const float coefficient : {0.05591712F, 0.24024982F, 0.69312196F, 0.99999919F})
+        sum = hn::MulAdd(sum, rest, hn::Set(d, coefficient));
+    return hn::BitCast(d, hn::Add(hn::BitCast(di, sum), hn::ShiftLeft<23>(hn::BitCast(di, whole))));
+}
+
+// The natural logarithm of a normal number, within 2e-6 and exactly 0 at 1.
+HWY_INLINE floats logarithm(floats x)
+{
+    const auto bits = hn::BitCast(di, x);
+    const auto exponent = hn::ShiftRight<23>(hn::Sub(bits, hn::BitCast(di, hn::Set(d, 2.0F / 3))));
+    const auto rest =
+        hn::Sub(hn::BitCast(d, hn::Sub(bits, hn::ShiftLeft<23>(exponent))), hn::Set(d, 1));
+    auto sum = hn::Set(d, -0.1971391F);
+#pragma GCC unroll 5
+    for (const float coefficient : {0.2312271F, -0.2479404F, 0.3315309F, -0.500039F, 1.0000255F})
+        sum = hn::MulAdd(sum, rest, hn::Set(d, coefficient));
+    return hn::MulAdd(sum, rest, hn::Mul(hn::ConvertTo(d, exponent), hn::Set(d, 1 / log2_e)));
+}
+
+// Each bit's odds of being 1, one vector for each level.
+template <size_t Levels>
+HWY_INLINE void find_odds(const qam& points, const float* in, floats sharpness, float* odds)
+{
+    constexpr size_t amplitudes = size_t{1} << (Levels - 1);
+    const auto value = hn::LoadU(d, in);
+    const auto known = hn::IsFinite(value);
+    const auto size = hn::Min(hn::IfThenElseZero(known, hn::Abs(value)), hn::Set(d, 1000));
+    const auto scale = hn::IfThenElseZero(known, sharpness);
+
+    floats near[amplitudes]; // the metric of each point on the value's side of zero
+    auto best = hn::Set(d, -1e30F);
+#pragma GCC unroll 16
+    for (size_t a = 0; a < amplitudes; ++a) {
+        const auto distance = hn::Sub(size, hn::Set(d, points.unit * (2 * a + 1)));
+        near[a] = hn::NegMulAdd(hn::Mul(distance, distance), scale,
+                                hn::Set(d, points.log_priors[a] * log2_e));
+        best = hn::Max(best, near[a]);
+    }
+    floats sums[Levels][2];
+#pragma GCC unroll 5
+    for (auto& pair : sums)
+        pair[0] = pair[1] = hn::Zero(d);
+    // A point's mirror image weighs less by a factor that falls geometrically with the amplitude.
+    const auto least = hn::Set(d, least_weight);
+    auto factor = weight(hn::Mul(hn::Mul(size, scale), hn::Set(d, -4 * points.unit)));
+    const auto fall = hn::Max(hn::Mul(factor, factor), least);
+#pragma GCC unroll 16
+    for (size_t a = 0; a < amplitudes; ++a, factor = hn::Max(hn::Mul(factor, fall), least)) {
+        const auto same = weight(hn::Sub(near[a], best));
+        const auto opposite = hn::Mul(same, factor);
+        sums[0][0] = hn::Add(sums[0][0], same);
+        sums[0][1] = hn::Add(sums[0][1], opposite);
+#pragma GCC unroll 5
+        for (size_t level = 1; level < Levels; ++level) {
+            floats& sum = sums[level][(a ^ a >> 1) >> (Levels - 1 - level) & 1];
+            sum = hn::Add(sum, hn::Add(same, opposite));
+        }
+    }
+#pragma GCC unroll 5
+    for (size_t level = 0; level < Levels; ++level)
+        hn::Store(hn::Div(sums[level][1], sums[level][0]), d, odds + level * hn::Lanes(d));
+}
+
+// The odds of the sign were found for the value's size, so it gets its sign back here.
+template <size_t Levels>
+HWY_INLINE void store_ratios(const qam& points, const float* in, const float* odds, float* llr)
+{
+    const auto value = hn::LoadU(d, in);
+    const auto has_sign = hn::And(hn::IsFinite(value), hn::Gt(hn::Abs(value), hn::Zero(d)));
+#pragma GCC unroll 5
+    for (size_t level = 0; level < Levels; ++level) {
+        const auto ratio = logarithm(hn::Load(d, odds + level * hn::Lanes(d)));
+        hn::StoreU(level == 0 ? hn::IfThenElseZero(has_sign, hn::CopySign(ratio, hn::Neg(value)))
+                              : ratio,
+                   d, llr + points.start[level]);
+    }
+}
+
+// Two short loops overlap more vectors in the processor than one long one does.
+// A batch has at most 192 values and a frame at least 216, so the last may overlap the one before.
+template <size_t Levels>
+void demap_frame(const qam& shared, const float* in, float noise_variance, float* llr)
+{
+    constexpr size_t vectors = 12;
+    const size_t batch = vectors * hn::Lanes(d);
+    const qam points = shared; // which the stores cannot change
+    const auto sharpness = hn::Set(d, log2_e / std::max(1e-12F, noise_variance));
+    HWY_ALIGN float odds[vectors * Levels * hn::MaxLanes(d)];
+    for (size_t next = 0; next < points.values; next += batch) {
+        const size_t at = std::min(next, points.values - batch);
+        for (size_t i = 0; i < batch; i += hn::Lanes(d))
+            find_odds<Levels>(points, in + at + i, sharpness, odds + i * Levels);
+        for (size_t i = 0; i < batch; i += hn::Lanes(d))
+            store_ratios<Levels>(points, in + at + i, odds + i * Levels, llr + at + i);
+    }
+}
+
+void demap_any(const qam& points, const float* in, float noise_variance, float* llr)
+{
+    constexpr std::array by_levels = {demap_frame<1>, demap_frame<2>, demap_frame<3>,
+                                      demap_frame<4>, demap_frame<5>};
+    by_levels[points.levels - 1](points, in, noise_variance, llr);
+}
+
+} // namespace gr::shaping::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::shaping
+{
+
+HWY_EXPORT(demap_any);
+
+void qam::demap(const float* in, float noise_variance, float* llr) const
+{
+    HWY_DYNAMIC_DISPATCH(demap_any)(*this, in, noise_variance, llr);
+}
+
+} // namespace gr::shaping
+#endif

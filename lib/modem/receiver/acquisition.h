@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finding frames, in two stages. Products of neighbouring symbols do not mind a carrier offset, so
+// one correlation with the preamble's gives candidates. Each must then show the whole preamble at
+// some frequency, and a header.
+#pragma once
+
+#include "modem/frame_format.h"
+#include "modem/receiver/excerpt.h"
+
+#include <optional>
+
+namespace gr::shaping
+{
+
+struct sighting {
+    header head;
+    int64_t start;    // the position nearest to the first symbol
+    double frequency; // in cycles a symbol
+};
+
+class acquisition
+{
+public:
+    acquisition();
+
+    /// Symbols that search() tries at a time.
+    static constexpr size_t stretch = 1024;
+
+    /// The first frame that starts within `symbols` from `from`. Loads head_symbols more, and one.
+    std::optional<sighting> search(const front_end& signal, int64_t from, size_t symbols);
+
+    /// The frame that starts within a sample of `position`. Loads head_symbols.
+    std::optional<sighting> examine(const front_end& signal, int64_t position);
+
+private:
+    struct tone {
+        double frequency;
+        float share; // of the energy
+    };
+
+    sample typical_offset(size_t symbols);
+    void correlate(size_t half, size_t symbols);
+    tone find_preamble(double time);
+    std::optional<sighting> read_header(int64_t start, double time, double frequency);
+
+    excerpt d_stretch;
+    excerpt d_head;
+    planes d_symbols;
+    planes d_products;
+    planes d_sums;
+    planes d_tones; // the preamble at each frequency tried
+    std::vector<float> d_signs;
+    std::vector<float> d_ones;
+    std::vector<float> d_scores[2];
+};
+
+} // namespace gr::shaping

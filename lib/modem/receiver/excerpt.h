@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/receiver/front_end.h"
+
+namespace gr::shaping
+{
+
+// QAM has neither a mean nor a mirror image of its own. What `symbols` of it show beyond chance is
+// a DC offset or IQ imbalance; taking out the rest would only add noise.
+
+/// From the moments of `count` values.
+sample true_mean(moments found, size_t count, size_t symbols);
+
+/// From the moments of values without a mean.
+sample image_share(moments found, size_t symbols);
+
+/// A stretch of the signal that can be cleaned, and then read through the matched filter at any
+/// timing. Times are in symbols from its start.
+class excerpt
+{
+public:
+    /// Symbols before the start and after the end that load() takes too, and that read() may reach.
+    static constexpr size_t margin = 40;
+
+    /// Positions that the front end must have reached for such a load().
+    static int64_t needs(int64_t start, size_t symbols)
+    {
+        return start + 2 * static_cast<int64_t>(symbols + margin);
+    }
+
+    void load(const front_end& signal, int64_t start, size_t symbols);
+
+    /// The DC offset of `count` symbols from `first` on.
+    sample mean(size_t first, size_t count);
+
+    /// Takes out a DC offset and scales to unit power, measured from symbol `first` on; with
+    /// `balance`, IQ imbalance too. False if nothing is there.
+    bool clean(sample offset, size_t first, bool balance);
+
+    /// Takes out a carrier offset, in cycles a symbol.
+    void retune(double frequency);
+
+    /// Value k is at time first + k * (1 + clock).
+    void read(double first, double clock, size_t count, view out);
+
+private:
+    moments measured(size_t first, size_t count);
+
+    size_t d_symbols = 0;
+    planes d_halves[2]; // the first and the second sample of each symbol
+    std::vector<float> d_cycles;
+};
+
+} // namespace gr::shaping
