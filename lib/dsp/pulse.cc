@@ -32,8 +32,8 @@ pulse_shaper::pulse_shaper(size_t sps, float amplitude) : d_sps(sps)
 void pulse_shaper::write(size_t count, std::vector<sample>& samples)
 {
     constexpr size_t stretch = 512; // symbols whose samples stay in the cache
-    const view symbols = d_symbols.start();
-    const view shaped = d_phase.resize(stretch);
+    const iq_view symbols = d_symbols.start();
+    const iq_view shaped = d_phase.resize(stretch);
     const size_t first = samples.size();
     samples.resize(first + count * d_sps);
     for (size_t done = 0; done < count; done += stretch) {
@@ -41,9 +41,9 @@ void pulse_shaper::write(size_t count, std::vector<sample>& samples)
         for (size_t phase = 0; phase < d_sps; ++phase) {
             filter(symbols + done, &d_taps[phase * (history + 1)], history + 1, shaped, length,
                    false);
-            for (float* plane : {shaped.re, shaped.im})
+            for (float* part : {shaped.re, shaped.im})
                 for (size_t i = 0; i < length; ++i)
-                    plane[i] = std::clamp(plane[i], -1.0F, 1.0F);
+                    part[i] = std::clamp(part[i], -1.0F, 1.0F);
             sample* out = &samples[first + done * d_sps + phase];
             for (size_t i = 0; i < length; ++i)
                 out[i * d_sps] = shaped[i];

@@ -2,7 +2,7 @@
 // The root-raised-cosine pulse, and the transmitter's filter.
 #pragma once
 
-#include "dsp/planes.h"
+#include "dsp/split_iq.h"
 
 namespace gr::shaping
 {
@@ -19,7 +19,7 @@ public:
     pulse_shaper(size_t sps, float amplitude);
 
     /// Where to put `count` symbols for the next write().
-    view prepare(size_t count) { return d_symbols.resize(history + count) + history; }
+    iq_view prepare(size_t count) { return d_symbols.resize(history + count) + history; }
 
     /// Appends sps samples for each, with I and Q clipped at 1. They lag by pulse_reach symbols.
     void write(size_t count, std::vector<sample>& samples);
@@ -29,8 +29,8 @@ private:
 
     size_t d_sps;
     std::vector<float> d_taps; // history + 1 for each sample of a symbol
-    planes d_symbols;
-    planes d_phase;
+    iq_buffer d_symbols;
+    iq_buffer d_phase;
 };
 
 } // namespace gr::shaping

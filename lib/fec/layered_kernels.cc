@@ -61,12 +61,12 @@ HWY_INLINE unsigned_vec box_plus(const decoder& code, unsigned_vec low, unsigned
                             correction(code, hn::Sub(high, low)));
 }
 
-// What a vector of checks has heard, and then what it answers. Only in a Sparse check is the
-// second least certain bit worth an answer of its own.
+// The check-node update, for a vector of checks. Only in a Sparse check is the
+// second least certain bit worth a message of its own.
 template <bool Sparse>
-struct checks {
+struct check_nodes {
     // An implicit constructor would not be compiled for the vectors' instruction set.
-    HWY_INLINE checks() {} // NOLINT(modernize-use-equals-default)
+    HWY_INLINE check_nodes() {} // NOLINT(modernize-use-equals-default)
 
     HWY_INLINE void reset()
     {
@@ -74,7 +74,7 @@ struct checks {
         parity = hn::Zero(d);
     }
 
-    HWY_INLINE void hear(signed_vec value)
+    HWY_INLINE void add_input(signed_vec value)
     {
         const auto size = magnitude(value);
         third = hn::Min(third, hn::Max(second, size));
@@ -83,7 +83,7 @@ struct checks {
         parity = hn::Xor(parity, value);
     }
 
-    HWY_INLINE void conclude(const decoder& code, hn::Mask<decltype(du)> in_use)
+    HWY_INLINE void combine(const decoder& code, hn::Mask<decltype(du)> in_use)
     {
         const auto rest = hn::SaturatedSub(third, hn::Set(du, code.bias));
         const auto others = box_plus(code, hn::Min(second, rest), hn::Max(second, rest));
@@ -97,7 +97,7 @@ struct checks {
         }
     }
 
-    HWY_INLINE signed_vec answer(signed_vec value) const
+    HWY_INLINE signed_vec message_for(signed_vec value) const
     {
         const auto is = [size = magnitude(value)](unsigned_vec rank)
                             HWY_ATTR { return hn::RebindMask(d, hn::Eq(size, rank)); };
@@ -115,14 +115,14 @@ struct checks {
 };
 
 template <bool Mirrored, class Checks>
-HWY_INLINE void send(const Checks (&state)[pieces], const int8_t* heard, int8_t* message,
+HWY_INLINE void send(const Checks (&state)[pieces], const int8_t* inputs, int8_t* message,
                      int8_t* beliefs, decoder::place place)
 {
 #pragma GCC unroll 4
     for (size_t i = 0; i < width; i += piece) {
         const auto old = fetch(message + i);
         const auto before = fetch(beliefs + place.at + i);
-        const auto change = hn::Sub(state[i / piece].answer(fetch(heard + i)), old);
+        const auto change = hn::Sub(state[i / piece].message_for(fetch(inputs + i)), old);
         const auto after = hn::SaturatedAdd(before, change);
         hn::Store(hn::Add(old, hn::Sub(after, before)), d, message + i);
         hn::StoreU(after, d, beliefs + place.at + i);
@@ -135,8 +135,8 @@ template <bool Sparse>
 HWY_INLINE void update(const decoder& code, decoder::step step, const decoder::place* places,
                        int8_t* beliefs, int8_t* messages)
 {
-    alignas(width) int8_t heard[graph::max_degree * width];
-    checks<Sparse> state[pieces];
+    alignas(width) int8_t inputs[graph::max_degree * width];
+    check_nodes<Sparse> state[pieces];
     for (auto& part : state)
         part.reset();
 #pragma GCC unroll 2
@@ -146,20 +146,20 @@ HWY_INLINE void update(const decoder& code, decoder::step step, const decoder::p
         for (size_t i = 0; i < width; i += piece) {
             const auto value =
                 hn::SaturatedSub(hn::LoadU(d, from + i), hn::Load(d, messages + edge * width + i));
-            hn::Store(value, d, heard + edge * width + i);
-            state[i / piece].hear(value);
+            hn::Store(value, d, inputs + edge * width + i);
+            state[i / piece].add_input(value);
         }
     }
 #pragma GCC unroll 4
     for (size_t i = 0; i < width; i += piece)
-        state[i / piece].conclude(code,
-                                  hn::FirstN(du, step.checks - std::min<size_t>(i, step.checks)));
+        state[i / piece].combine(code,
+                                 hn::FirstN(du, step.checks - std::min<size_t>(i, step.checks)));
     size_t edge = 0;
     for (; edge < step.plain; ++edge) {
-        send<false>(state, heard + edge * width, messages + edge * width, beliefs, places[edge]);
+        send<false>(state, inputs + edge * width, messages + edge * width, beliefs, places[edge]);
     }
     for (; edge < step.degree; ++edge) {
-        send<true>(state, heard + edge * width, messages + edge * width, beliefs, places[edge]);
+        send<true>(state, inputs + edge * width, messages + edge * width, beliefs, places[edge]);
     }
 }
 

@@ -18,16 +18,16 @@ namespace
 constexpr std::array<uint8_t, preamble_symbols / 8> preamble = {0x0F, 0xBD, 0x6A, 0x9E, 0x57, 0x19,
                                                                 0x7A, 0x43, 0x41, 0x04, 0xD9, 0xDC};
 
-constexpr uint64_t whitening_seed = uint64_t{3} << 32;
+constexpr uint64_t scrambler_seed = uint64_t{3} << 32;
 constexpr uint64_t pilot_seed = uint64_t{4} << 32;
-constexpr uint64_t turn_seed = uint64_t{5} << 32;
+constexpr uint64_t rotation_seed = uint64_t{5} << 32;
 
-void whiten(uint16_t counter, std::vector<uint8_t>& bytes)
+void scramble(uint16_t counter, std::vector<uint8_t>& bytes)
 {
     const size_t size = bytes.size();
     bytes.resize(size + 8);
     for (size_t i = 0; i < size; i += 8)
-        store_big(&bytes[i], load_big(&bytes[i]) ^ splitmix(whitening_seed + counter, i / 8));
+        store_big(&bytes[i], load_big(&bytes[i]) ^ splitmix(scrambler_seed + counter, i / 8));
     bytes.resize(size);
 }
 
@@ -55,10 +55,10 @@ sample pilot(uint16_t counter, size_t index)
     return qpsk(random >> 63, random >> 62);
 }
 
-sample frame_turn(uint16_t counter)
+sample frame_rotation(uint16_t counter)
 {
-    constexpr std::array<sample, 4> turns = {{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
-    return turns[splitmix(turn_seed, counter) >> 62];
+    constexpr std::array<sample, 4> rotations = {{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+    return rotations[splitmix(rotation_seed, counter) >> 62];
 }
 
 void check_modes(const std::vector<mode>& modes, size_t sps)
@@ -92,20 +92,22 @@ bool remove_crc(std::vector<uint8_t>& bytes, uint32_t context)
     return right;
 }
 
-void seal(header head, std::vector<uint8_t>& bytes, std::vector<uint8_t>& bits)
+void add_crc_and_scramble(frame_header header, std::vector<uint8_t>& bytes,
+                          std::vector<uint8_t>& bits)
 {
-    append_crc(bytes, head.packed());
-    whiten(head.counter, bytes);
+    append_crc(bytes, header.packed());
+    scramble(header.counter, bytes);
     unpack_high_first(bytes.data(), 8 * bytes.size(), bits.data());
     std::fill(bits.begin() + 8 * bytes.size(), bits.end(), 0);
 }
 
-bool unseal(header head, const std::vector<uint8_t>& bits, std::vector<uint8_t>& bytes)
+bool descramble_and_check(frame_header header, const std::vector<uint8_t>& bits,
+                          std::vector<uint8_t>& bytes)
 {
     bytes.resize(bits.size() / 8);
     pack_high_first(bits.data(), 8 * bytes.size(), bytes.data());
-    whiten(head.counter, bytes);
-    return remove_crc(bytes, head.packed());
+    scramble(header.counter, bytes);
+    return remove_crc(bytes, header.packed());
 }
 
 } // namespace gr::shaping

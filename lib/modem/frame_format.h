@@ -2,7 +2,7 @@
 // Where things are in a frame, and the symbols and bytes that both ends know.
 #pragma once
 
-#include "dsp/planes.h"
+#include "dsp/split_iq.h"
 
 #include <gnuradio/shaping/modem.h>
 
@@ -14,10 +14,10 @@ namespace gr::shaping
 constexpr unsigned format_version = 1;
 constexpr size_t preamble_symbols = 96;
 constexpr size_t header_symbols = 80;
-constexpr size_t head_symbols = preamble_symbols + header_symbols;
+constexpr size_t prefix_symbols = preamble_symbols + header_symbols;
 constexpr size_t crc_bytes = 4;
 
-struct header {
+struct frame_header {
     unsigned version; // 3 bits
     unsigned mode;    // 7 bits
     uint16_t counter;
@@ -38,9 +38,10 @@ inline sample qpsk(uint64_t first, uint64_t second)
 sample pilot(uint16_t counter, size_t index);
 
 /// The quarter turns of a whole frame, without which the preambles would make spectral lines.
-sample frame_turn(uint16_t counter);
+sample frame_rotation(uint16_t counter);
 
-/// After the head, groups of pilot_spacing data symbols each end with a pilot.
+/// After the prefix, which is preamble and header, groups of pilot_spacing data symbols each end
+/// with a pilot.
 struct frame_layout {
     explicit frame_layout(const mode& used)
         : spacing(used.pilot_spacing), pilots(used.coding.symbols() / spacing),
@@ -48,7 +49,7 @@ struct frame_layout {
     {
     }
 
-    size_t group_start(size_t group) const { return head_symbols + group * (spacing + 1); }
+    size_t group_start(size_t group) const { return prefix_symbols + group * (spacing + 1); }
     size_t pilot_position(size_t group) const { return group_start(group) + spacing; }
     size_t symbols() const { return group_start(pilots); }
 
@@ -60,11 +61,13 @@ struct frame_layout {
 /// Throws std::invalid_argument unless frames can be made from each.
 void check_modes(const std::vector<mode>& modes, size_t sps);
 
-/// Adds the CRC to a frame's fragments and whitens them, giving a link's payload bits.
-void seal(header head, std::vector<uint8_t>& bytes, std::vector<uint8_t>& bits);
+/// Adds the CRC to a frame's fragments and scrambles them, giving a link's payload bits.
+void add_crc_and_scramble(frame_header header, std::vector<uint8_t>& bytes,
+                          std::vector<uint8_t>& bits);
 
 /// The inverse. False if the CRC is wrong.
-bool unseal(header head, const std::vector<uint8_t>& bits, std::vector<uint8_t>& bytes);
+bool descramble_and_check(frame_header header, const std::vector<uint8_t>& bits,
+                          std::vector<uint8_t>& bytes);
 
 void append_crc(std::vector<uint8_t>& bytes, uint32_t context = 0);
 

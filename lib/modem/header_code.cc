@@ -41,12 +41,12 @@ unsigned mask(size_t step)
 
 } // namespace
 
-std::array<sample, head_symbols> head_of(header head)
+std::array<sample, prefix_symbols> prefix_of(frame_header header)
 {
-    std::array<sample, head_symbols> symbols;
+    std::array<sample, prefix_symbols> symbols;
     for (size_t i = 0; i < preamble_symbols; ++i)
         symbols[i] = preamble_sign(i) * qpsk(0, 0);
-    const uint64_t word = word_of(head.packed());
+    const uint64_t word = word_of(header.packed());
     for (size_t step = 0; step < steps; ++step) {
         const unsigned bits = output(word >> (steps - 1 - step) & 127) ^ mask(step);
         symbols[preamble_symbols + 2 * step] = qpsk(bits >> 3, bits >> 2);
@@ -56,7 +56,7 @@ std::array<sample, head_symbols> head_of(header head)
 }
 
 // Viterbi's algorithm. A path is short enough to travel with its state as one integer.
-std::optional<header> decode_header(view symbols)
+std::optional<frame_header> decode_header(iq_view symbols)
 {
     struct path {
         float score = -1e30F;
@@ -88,7 +88,7 @@ std::optional<header> decode_header(view symbols)
     const auto packed = static_cast<uint32_t>(paths[0].bits >> 14);
     if (word_of(packed) != paths[0].bits)
         return {};
-    return header{packed >> 23, packed >> 16 & 127, static_cast<uint16_t>(packed)};
+    return frame_header{packed >> 23, packed >> 16 & 127, static_cast<uint16_t>(packed)};
 }
 
 } // namespace gr::shaping

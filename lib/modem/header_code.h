@@ -10,9 +10,9 @@ namespace gr::shaping
 {
 
 /// The preamble and the header.
-std::array<sample, head_symbols> head_of(header head);
+std::array<sample, prefix_symbols> prefix_of(frame_header header);
 
 /// The most likely header of header_symbols received ones, if its CRC is right.
-std::optional<header> decode_header(view symbols);
+std::optional<frame_header> decode_header(iq_view symbols);
 
 } // namespace gr::shaping

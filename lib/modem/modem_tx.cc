@@ -77,28 +77,28 @@ void modem_tx::write_frame(std::vector<sample>& samples)
     state& own = *d_state;
     link& coding = own.current->coding;
     const frame_layout layout(*own.current);
-    const header head{format_version, own.current->id, own.counter++};
+    const frame_header header{format_version, own.current->id, own.counter++};
     own.packets.fill(layout.bytes, own.bytes);
     own.bits.resize(coding.payload_bits());
-    seal(head, own.bytes, own.bits);
+    add_crc_and_scramble(header, own.bytes, own.bits);
     own.data.resize(coding.symbols());
     coding.modulate(own.bits.data(), own.data.data());
 
-    const view frame = own.shaper.prepare(layout.symbols());
-    const auto known = head_of(head);
-    for (size_t i = 0; i < head_symbols; ++i)
+    const iq_view frame = own.shaper.prepare(layout.symbols());
+    const auto known = prefix_of(header);
+    for (size_t i = 0; i < prefix_symbols; ++i)
         frame.set(i, known[i]);
     for (size_t group = 0; group < layout.pilots; ++group) {
-        const view to = frame + layout.group_start(group);
+        const iq_view to = frame + layout.group_start(group);
         for (size_t i = 0; i < layout.spacing; ++i)
             to.set(i, own.data[group * layout.spacing + i]);
-        to.set(layout.spacing, pilot(head.counter, group));
+        to.set(layout.spacing, pilot(header.counter, group));
     }
-    const sample turn = frame_turn(head.counter);
+    const sample rotation = frame_rotation(header.counter);
     for (size_t i = 0; i < layout.symbols(); ++i) {
         const float re = frame.re[i];
-        frame.re[i] = re * turn.real() - frame.im[i] * turn.imag();
-        frame.im[i] = re * turn.imag() + frame.im[i] * turn.real();
+        frame.re[i] = re * rotation.real() - frame.im[i] * rotation.imag();
+        frame.im[i] = re * rotation.imag() + frame.im[i] * rotation.real();
     }
     own.shaper.write(layout.symbols(), samples);
     own.in_burst = true;
@@ -108,7 +108,7 @@ void modem_tx::write_tail(std::vector<sample>& samples)
 {
     if (!std::exchange(d_state->in_burst, false))
         return;
-    const view silence = d_state->shaper.prepare(tail_symbols);
+    const iq_view silence = d_state->shaper.prepare(tail_symbols);
     std::fill_n(silence.re, tail_symbols, 0);
     std::fill_n(silence.im, tail_symbols, 0);
     d_state->shaper.write(tail_symbols, samples);

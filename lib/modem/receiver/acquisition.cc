@@ -32,7 +32,7 @@ acquisition::acquisition() : d_ones(products, 1)
 {
     for (size_t i = 0; i < products; ++i)
         d_signs.push_back(preamble_sign(i) * preamble_sign(i + 1));
-    const view tones = d_tones.resize((2 * last_tone + 1) * preamble_symbols);
+    const iq_view tones = d_tones.resize((2 * last_tone + 1) * preamble_symbols);
     size_t next = 0;
     for (int tone = -last_tone; tone <= last_tone; ++tone)
         for (size_t i = 0; i < preamble_symbols; ++i)
@@ -43,12 +43,12 @@ acquisition::acquisition() : d_ones(products, 1)
 sample acquisition::typical_offset(size_t symbols)
 {
     constexpr size_t piece = 64;
-    constexpr size_t most = (stretch + head_symbols) / piece;
+    constexpr size_t most = (stretch + prefix_symbols) / piece;
     const size_t count = symbols / piece;
     std::array<float, most> re{};
     std::array<float, most> im{};
     for (size_t i = 0; i < count; ++i)
-        view{re.data(), im.data()}.set(i, d_stretch.mean(i * piece, piece));
+        iq_view{re.data(), im.data()}.set(i, d_stretch.mean(i * piece, piece));
     for (auto* part : {&re, &im})
         std::nth_element(part->begin(), part->begin() + count / 2, part->begin() + count);
     return {re[count / 2], im[count / 2]};
@@ -58,9 +58,9 @@ sample acquisition::typical_offset(size_t symbols)
 void acquisition::correlate(size_t half, size_t symbols)
 {
     const size_t count = symbols + products;
-    const view y = d_symbols.resize(count + 1);
-    const view turns = d_products.resize(count);
-    const view sums = d_sums.resize(symbols);
+    const iq_view y = d_symbols.resize(count + 1);
+    const iq_view turns = d_products.resize(count);
+    const iq_view sums = d_sums.resize(symbols);
     d_stretch.read(static_cast<double>(half) / 2, 0, count + 1, y);
     for (size_t i = 0; i < count; ++i)
         turns.re[i] = y.re[i + 1] * y.re[i] + y.im[i + 1] * y.im[i];
@@ -69,7 +69,7 @@ void acquisition::correlate(size_t half, size_t symbols)
     filter(turns, d_signs.data(), products, sums, symbols, false);
     for (size_t i = 0; i < count; ++i)
         y.re[i] = turns.re[i] * turns.re[i] + turns.im[i] * turns.im[i];
-    d_scores[half].resize(symbols + planes::slack);
+    d_scores[half].resize(symbols + iq_buffer::slack);
     float* scores = d_scores[half].data();
     filter(y.re, d_ones.data(), products, scores, symbols, false);
     for (size_t i = 0; i < symbols; ++i) {
@@ -81,8 +81,8 @@ void acquisition::correlate(size_t half, size_t symbols)
 
 std::optional<sighting> acquisition::search(const front_end& signal, int64_t from, size_t symbols)
 {
-    d_stretch.load(signal, from, symbols + head_symbols);
-    if (!d_stretch.clean(typical_offset(symbols + head_symbols), 0, false))
+    d_stretch.load(signal, from, symbols + prefix_symbols);
+    if (!d_stretch.clean(typical_offset(symbols + prefix_symbols), 0, false))
         return {};
     correlate(0, symbols + 1);
     correlate(1, symbols + 1);
@@ -96,7 +96,7 @@ std::optional<sighting> acquisition::search(const front_end& signal, int64_t fro
 
 acquisition::tone acquisition::find_preamble(double time)
 {
-    const view y = d_symbols.resize(preamble_symbols);
+    const iq_view y = d_symbols.resize(preamble_symbols);
     d_head.read(time, 0, preamble_symbols, y);
     std::array<float, 2 * last_tone + 1> powers{};
     for (size_t i = 0; i < powers.size(); ++i)
@@ -110,8 +110,8 @@ acquisition::tone acquisition::find_preamble(double time)
 
 std::optional<sighting> acquisition::examine(const front_end& signal, int64_t position)
 {
-    d_head.load(signal, position, head_symbols);
-    if (!d_head.clean(d_head.mean(0, head_symbols), 0, false))
+    d_head.load(signal, position, prefix_symbols);
+    if (!d_head.clean(d_head.mean(0, prefix_symbols), 0, false))
         return {};
     const tone rough = find_preamble(0);
     if (!(rough.share > least_share))
@@ -136,9 +136,9 @@ std::optional<sighting> acquisition::examine(const front_end& signal, int64_t po
 // At a low SNR the preamble's frequency may not hold to the header's end, so others are tried too.
 std::optional<sighting> acquisition::read_header(int64_t start, double time, double frequency)
 {
-    const view y = d_symbols.resize(head_symbols);
-    const view turned = d_products.resize(head_symbols);
-    d_head.read(time, 0, head_symbols, y);
+    const iq_view y = d_symbols.resize(prefix_symbols);
+    const iq_view turned = d_products.resize(prefix_symbols);
+    d_head.read(time, 0, prefix_symbols, y);
     for (const double error : {0.0, 7e-4, -7e-4, 14e-4, -14e-4}) {
         const auto untuned = [&, step = frequency + error](size_t i) {
             return y[i] * phasor(-step * static_cast<double>(i));
@@ -146,19 +146,19 @@ std::optional<sighting> acquisition::read_header(int64_t start, double time, dou
         sample gain = 0;
         for (size_t i = 0; i < preamble_symbols; ++i)
             gain += untuned(i) * preamble_sign(i) * std::conj(qpsk(0, 0));
-        for (size_t i = 0; i < head_symbols; ++i)
+        for (size_t i = 0; i < prefix_symbols; ++i)
             turned.set(i, untuned(i) * std::conj(gain));
-        const std::optional<header> head = decode_header(turned + preamble_symbols);
+        const std::optional<frame_header> head = decode_header(turned + preamble_symbols);
         if (!head)
             continue;
-        const auto known = head_of(*head);
+        const auto known = prefix_of(*head);
         std::array<sample, 2> parts{}; // of the preamble and of the header
-        for (size_t i = 0; i < head_symbols; ++i)
+        for (size_t i = 0; i < prefix_symbols; ++i)
             parts[i / preamble_symbols] += turned[i] * std::conj(known[i]);
         // The code word nearest to noise is weak beside a true preamble.
         if (std::abs(parts[1]) / header_symbols > 0.6F * std::abs(parts[0]) / preamble_symbols) {
             const double turn = std::arg(parts[1] * std::conj(parts[0])) / two_pi;
-            return sighting{*head, start, frequency + error + turn / (head_symbols / 2.0)};
+            return sighting{*head, start, frequency + error + turn / (prefix_symbols / 2.0)};
         }
     }
     return {};

@@ -13,7 +13,7 @@ namespace gr::shaping
 {
 
 struct sighting {
-    header head;
+    frame_header head;
     int64_t start;    // the position nearest to the first symbol
     double frequency; // in cycles a symbol
 };
@@ -26,10 +26,11 @@ public:
     /// Symbols that search() tries at a time.
     static constexpr size_t stretch = 1024;
 
-    /// The first frame that starts within `symbols` from `from`. Loads head_symbols more, and one.
+    /// The first frame that starts within `symbols` from `from`. Loads prefix_symbols more, and
+    /// one.
     std::optional<sighting> search(const front_end& signal, int64_t from, size_t symbols);
 
-    /// The frame that starts within a sample of `position`. Loads head_symbols.
+    /// The frame that starts within a sample of `position`. Loads prefix_symbols.
     std::optional<sighting> examine(const front_end& signal, int64_t position);
 
 private:
@@ -45,10 +46,10 @@ private:
 
     excerpt d_stretch;
     excerpt d_head;
-    planes d_symbols;
-    planes d_products;
-    planes d_sums;
-    planes d_tones; // the preamble at each frequency tried
+    iq_buffer d_symbols;
+    iq_buffer d_products;
+    iq_buffer d_sums;
+    iq_buffer d_tones; // the preamble at each frequency tried
     std::vector<float> d_signs;
     std::vector<float> d_ones;
     std::vector<float> d_scores[2];

@@ -9,7 +9,7 @@ namespace
 {
 
 constexpr size_t head_piece = 16; // symbols that share a knot
-constexpr size_t head_knots = head_symbols / head_piece;
+constexpr size_t head_knots = prefix_symbols / head_piece;
 
 // Variances of the phase's step in a symbol, and by how many noise powers each must predict the
 // pilots better than the first, which suits linewidths up to 2e-6 of the symbol rate.
@@ -27,7 +27,7 @@ sample carrier_track::turn_at(double time) const
 }
 
 // Each longer lag refines what the shorter ones have made unambiguous.
-void carrier_track::find_frequency(const frame_layout& layout, view pilots)
+void carrier_track::find_frequency(const frame_layout& layout, iq_view pilots)
 {
     d_frequency = 0;
     for (size_t lag = 1; 3 * lag <= 2 * layout.pilots && lag * layout.spacing < 6000; lag *= 3) {
@@ -58,23 +58,23 @@ float carrier_track::smooth(float step)
     return misfit;
 }
 
-void carrier_track::fit(const frame_layout& layout, view gains, bool adapt)
+void carrier_track::fit(const frame_layout& layout, iq_view gains, bool adapt)
 {
-    find_frequency(layout, gains + head_symbols);
+    find_frequency(layout, gains + prefix_symbols);
     d_knots.clear();
     sample level = 0; // the head is too short for the phase to wander
-    for (size_t first = 0; first < head_symbols; first += head_piece) {
+    for (size_t first = 0; first < prefix_symbols; first += head_piece) {
         const float time = static_cast<float>(first) + (head_piece - 1) / 2.0F;
         const sample sum = measure(gains + first, head_piece).sum * std::conj(turn_at(time));
         d_knots.push_back({time, {sum, head_piece}, {}});
-        level += sum / float{head_symbols};
+        level += sum / float{prefix_symbols};
     }
     for (size_t i = 0; i < layout.pilots; ++i) {
         const auto time = static_cast<float>(layout.pilot_position(i));
-        d_knots.push_back({time, {gains[head_symbols + i] * std::conj(turn_at(time)), 1}, {}});
+        d_knots.push_back({time, {gains[prefix_symbols + i] * std::conj(turn_at(time)), 1}, {}});
     }
 
-    const float power = measure(gains, head_symbols).energy / head_symbols;
+    const float power = measure(gains, prefix_symbols).energy / prefix_symbols;
     const float noise = std::max(power - std::norm(level), 1e-5F * power);
     const float precision = 2 * std::norm(level) / (noise + 1e-30F);
     size_t best = 0;
@@ -92,8 +92,8 @@ void carrier_track::fit(const frame_layout& layout, view gains, bool adapt)
 
 sample carrier_track::at(size_t known) const
 {
-    const bool in_head = known < head_symbols;
-    const knot& near = d_knots[in_head ? known / head_piece : known - head_symbols + head_knots];
+    const bool in_head = known < prefix_symbols;
+    const knot& near = d_knots[in_head ? known / head_piece : known - prefix_symbols + head_knots];
     const sample mean = (near.seen + near.from_others).mean();
     return mean / std::sqrt(std::norm(mean) + 1e-30F) *
            turn_at(in_head ? static_cast<double>(known) : near.time);
@@ -102,9 +102,9 @@ sample carrier_track::at(size_t known) const
 void carrier_track::undo(const frame_layout& layout, float* cycles) const
 {
     const auto count = static_cast<int>(layout.spacing + 1);
-    sample before = at(head_symbols - 1);
+    sample before = at(prefix_symbols - 1);
     for (size_t group = 0; group < layout.pilots; ++group, cycles += count) {
-        const sample after = at(head_symbols + group);
+        const sample after = at(prefix_symbols + group);
         const auto first = static_cast<float>(-std::arg(before) / two_pi);
         const auto step = static_cast<float>(-std::arg(after * std::conj(before)) / two_pi / count);
         for (int i = 0; i < count; ++i)

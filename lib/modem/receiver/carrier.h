@@ -15,7 +15,7 @@ class carrier_track
 public:
     /// `gains` are the received known symbols over the sent ones. With `adapt`, a faster or slower
     /// walk is assumed where it predicts the pilots clearly better.
-    void fit(const frame_layout& layout, view gains, bool adapt);
+    void fit(const frame_layout& layout, iq_view gains, bool adapt);
 
     /// The phase at a known symbol.
     sample at(size_t known) const;
@@ -43,7 +43,7 @@ private:
         belief from_others;
     };
 
-    void find_frequency(const frame_layout& layout, view pilots);
+    void find_frequency(const frame_layout& layout, iq_view pilots);
     float smooth(float step);
     sample turn_at(double time) const;
 

@@ -39,7 +39,7 @@ void solve(std::array<column_of, equaliser::taps>& matrix, column_of& x, size_t 
     }
 }
 
-void add_product(view in, sample factor, view out, size_t count)
+void add_product(iq_view in, sample factor, iq_view out, size_t count)
 {
     const std::array<float, 3> parts = {factor.real(), factor.imag(), -factor.imag()};
     filter(in, &parts[0], 1, out, count, true);
@@ -49,12 +49,12 @@ void add_product(view in, sample factor, view out, size_t count)
 
 } // namespace
 
-void equaliser::observe(view y, const std::vector<size_t>& positions)
+void equaliser::observe(iq_view y, const std::vector<size_t>& positions)
 {
     d_count = positions.size();
     d_columns.resize(taps * d_count);
     for (size_t tap = 0; tap < taps; ++tap) {
-        const view seen = column(tap);
+        const iq_view seen = column(tap);
         for (size_t i = 0; i < d_count; ++i)
             seen.set(i, y[positions[i] + tap]);
         for (size_t other = 0; other <= tap; ++other)
@@ -64,7 +64,7 @@ void equaliser::observe(view y, const std::vector<size_t>& positions)
     d_taps[centre] = 1;
 }
 
-void equaliser::train(view wanted, bool sparse)
+void equaliser::train(iq_view wanted, bool sparse)
 {
     std::array<size_t, taps> used{};
     std::array<column_of, taps> matrix;
@@ -96,16 +96,16 @@ void equaliser::train(view wanted, bool sparse)
     d_error = std::max(left, 0.0) / (static_cast<double>(d_count) - d_freedom);
 }
 
-void equaliser::predict(view out)
+void equaliser::predict(iq_view out)
 {
-    std::fill_n(out.re, d_count + planes::slack, 0);
-    std::fill_n(out.im, d_count + planes::slack, 0);
+    std::fill_n(out.re, d_count + iq_buffer::slack, 0);
+    std::fill_n(out.im, d_count + iq_buffer::slack, 0);
     for (size_t tap = 0; tap < taps; ++tap)
         if (d_taps[tap] != sample(0))
             add_product(column(tap), d_taps[tap], out, d_count);
 }
 
-void equaliser::apply(view y, size_t count, view out) const
+void equaliser::apply(iq_view y, size_t count, iq_view out) const
 {
     std::array<float, taps> re{};
     std::array<float, taps> im{};

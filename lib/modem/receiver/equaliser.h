@@ -17,16 +17,16 @@ public:
     static constexpr size_t centre = 20; ///< taps on earlier symbols, for echoes that come late
 
     /// `y` starts `centre` symbols before the frame. Resets the taps to pass it unchanged.
-    void observe(view y, const std::vector<size_t>& positions);
+    void observe(iq_view y, const std::vector<size_t>& positions);
 
     /// Fits the output at the positions to `wanted`. `sparse` needs an earlier fit.
-    void train(view wanted, bool sparse);
+    void train(iq_view wanted, bool sparse);
 
     /// The output at the positions.
-    void predict(view out);
+    void predict(iq_view out);
 
     /// The output for `count` symbols; `y` starts `centre` symbols before them.
-    void apply(view y, size_t count, view out) const;
+    void apply(iq_view y, size_t count, iq_view out) const;
 
     /// About how many taps were fitted.
     float freedom() const { return d_freedom; }
@@ -34,10 +34,10 @@ public:
 private:
     using number = std::complex<double>;
 
-    view column(size_t tap) { return d_columns.start() + tap * d_count; }
+    iq_view column(size_t tap) { return d_columns.start() + tap * d_count; }
 
     size_t d_count = 0;
-    planes d_columns; // for each tap, what it sees at each position
+    iq_buffer d_columns; // for each tap, what it sees at each position
     std::array<std::array<number, taps>, taps> d_gram{};
     std::array<sample, taps> d_taps{};
     double d_error = 0; // of one output

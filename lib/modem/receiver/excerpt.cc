@@ -76,14 +76,14 @@ bool excerpt::clean(sample offset, size_t first, bool balance)
 {
     const size_t all = d_symbols + 2 * margin;
     const size_t count = d_symbols - first;
-    for (planes& half : d_halves)
+    for (iq_buffer& half : d_halves)
         adjust(half.start(), all, offset, 0, 1);
     const moments found = measured(first, count);
     const float power = found.energy / static_cast<float>(2 * count);
     if (!(power > 1e-30F))
         return false;
     const sample image = balance ? image_share(found, count) : 0;
-    for (planes& half : d_halves)
+    for (iq_buffer& half : d_halves)
         adjust(half.start(), all, 0, image, 1 / std::sqrt(power));
     return true;
 }
@@ -91,7 +91,7 @@ bool excerpt::clean(sample offset, size_t first, bool balance)
 void excerpt::retune(double frequency)
 {
     const auto all = static_cast<int>(d_symbols + 2 * margin);
-    d_cycles.resize(all + planes::slack);
+    d_cycles.resize(all + iq_buffer::slack);
     const auto step = static_cast<float>(-frequency);
     for (int half = 0; half < 2; ++half) {
         const float first = step * static_cast<float>(half - all) / 2;
@@ -101,10 +101,10 @@ void excerpt::retune(double frequency)
     }
 }
 
-void excerpt::read(double first, double clock, size_t count, view out)
+void excerpt::read(double first, double clock, size_t count, iq_view out)
 {
     // One timing serves a stretch, over which 200 ppm drift by a hundredth of a symbol.
-    const size_t stretch = clock == 0 ? 1024 : planes::slack;
+    const size_t stretch = clock == 0 ? 1024 : iq_buffer::slack;
     const filter_bank& bank = matched_filters();
     for (size_t done = 0; done < count; done += stretch) {
         const size_t length = std::min(stretch, count - done);

@@ -42,13 +42,13 @@ public:
     void retune(double frequency);
 
     /// Value k is at time first + k * (1 + clock).
-    void read(double first, double clock, size_t count, view out);
+    void read(double first, double clock, size_t count, iq_view out);
 
 private:
     moments measured(size_t first, size_t count);
 
     size_t d_symbols = 0;
-    planes d_halves[2]; // the first and the second sample of each symbol
+    iq_buffer d_halves[2]; // the first and the second sample of each symbol
     std::vector<float> d_cycles;
 };
 

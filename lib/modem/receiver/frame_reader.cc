@@ -11,11 +11,11 @@
 namespace gr::shaping
 {
 
-void frame_reader::list_known(header head, const frame_layout& layout)
+void frame_reader::list_known(frame_header head, const frame_layout& layout)
 {
-    const auto first = head_of(head);
+    const auto first = prefix_of(head);
     d_known.assign(first.begin(), first.end());
-    d_positions.resize(head_symbols);
+    d_positions.resize(prefix_symbols);
     std::iota(d_positions.begin(), d_positions.end(), 0);
     for (size_t i = 0; i < layout.pilots; ++i) {
         d_known.push_back(pilot(head.counter, i));
@@ -26,7 +26,7 @@ void frame_reader::list_known(header head, const frame_layout& layout)
 // Timing is found only within a symbol, and echoes can pull it past the half. The preamble decides.
 int frame_reader::whole_symbols_off(double first)
 {
-    const view y = d_received.resize(preamble_symbols + 2);
+    const iq_view y = d_received.resize(preamble_symbols + 2);
     d_frame.read(first - 1, 0, preamble_symbols + 2, y);
     std::array<float, 3> matches{};
     for (size_t shift = 0; shift < matches.size(); ++shift) {
@@ -39,9 +39,9 @@ int frame_reader::whole_symbols_off(double first)
 }
 
 // The equaliser's output at the known symbols, over what was sent.
-view frame_reader::measure_gains()
+iq_view frame_reader::measure_gains()
 {
-    const view gains = d_at_known.resize(d_known.size());
+    const iq_view gains = d_at_known.resize(d_known.size());
     d_equaliser.predict(gains);
     for (size_t i = 0; i < d_known.size(); ++i)
         gains.set(i, gains[i] * std::conj(d_known[i]));
@@ -53,7 +53,7 @@ void frame_reader::train(const frame_layout& layout)
 {
     d_equaliser.observe(d_received.start(), d_positions);
     for (const int round : {0, 1, 2}) {
-        const view values = measure_gains();
+        const iq_view values = measure_gains();
         d_carrier.fit(layout, values, round > 0);
         for (size_t i = 0; i < d_known.size(); ++i)
             values.set(i, d_known[i] * d_carrier.at(i));
@@ -63,9 +63,9 @@ void frame_reader::train(const frame_layout& layout)
 }
 
 // `body` is what follows the head, equalised and without its phase.
-float frame_reader::collect(const frame_layout& layout, view body, std::vector<sample>& data)
+float frame_reader::collect(const frame_layout& layout, iq_view body, std::vector<sample>& data)
 {
-    const view gains = d_at_known.start();
+    const iq_view gains = d_at_known.start();
     const auto count = static_cast<float>(d_known.size());
     for (size_t i = 0; i < d_known.size(); ++i)
         gains.set(i, gains[i] * std::conj(d_carrier.at(i)));
@@ -76,7 +76,7 @@ float frame_reader::collect(const frame_layout& layout, view body, std::vector<s
     const float noise = (fit.energy / count / (gain * gain) - 1) * optimism;
 
     // A transmitter's carrier leak and IQ imbalance stand still only now.
-    const size_t length = layout.symbols() - head_symbols;
+    const size_t length = layout.symbols() - prefix_symbols;
     const moments found = measure(body, length);
     adjust(body, length, true_mean(found, length, length), image_share(found, length), 1 / gain);
     data.resize(layout.pilots * layout.spacing);
@@ -102,10 +102,10 @@ float frame_reader::read(const front_end& signal, const sighting& found, const f
 
     list_known(found.head, layout);
     train(layout);
-    const size_t length = symbols - head_symbols;
-    const view body = d_equalised.resize(length);
-    d_equaliser.apply(d_received.start() + head_symbols, length, body);
-    d_cycles.resize(length + planes::slack);
+    const size_t length = symbols - prefix_symbols;
+    const iq_view body = d_equalised.resize(length);
+    d_equaliser.apply(d_received.start() + prefix_symbols, length, body);
+    d_cycles.resize(length + iq_buffer::slack);
     d_carrier.undo(layout, d_cycles.data());
     rotate(body, d_cycles.data(), length);
     const float noise_variance = collect(layout, body, report.symbols);

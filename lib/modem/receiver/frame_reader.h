@@ -18,20 +18,20 @@ public:
                frame_report& report);
 
 private:
-    void list_known(header head, const frame_layout& layout);
+    void list_known(frame_header head, const frame_layout& layout);
     int whole_symbols_off(double first);
-    view measure_gains();
+    iq_view measure_gains();
     void train(const frame_layout& layout);
-    float collect(const frame_layout& layout, view body, std::vector<sample>& data);
+    float collect(const frame_layout& layout, iq_view body, std::vector<sample>& data);
 
     excerpt d_frame;
     equaliser d_equaliser;
     carrier_track d_carrier;
     std::vector<size_t> d_positions; // of the known symbols
     std::vector<sample> d_known;
-    planes d_received;
-    planes d_equalised;
-    planes d_at_known;
+    iq_buffer d_received;
+    iq_buffer d_equalised;
+    iq_buffer d_at_known;
     std::vector<float> d_cycles;
 };
 

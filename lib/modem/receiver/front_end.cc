@@ -51,7 +51,7 @@ void front_end::decimate()
     if (held < span)
         return;
     const size_t count = held - span + 1;
-    const view phases = d_phase.resize(held);
+    const iq_view phases = d_phase.resize(held);
     for (size_t phase = 0; phase < d_sps; ++phase) {
         for (size_t i = 0; i < held; ++i)
             phases.set(i, d_input[i * d_sps + phase]);
@@ -62,8 +62,8 @@ void front_end::decimate()
     d_input.erase(d_input.begin(), d_input.begin() + count * d_sps);
     d_kept.resize(d_kept.size() + 2 * count);
     sample* out = d_kept.data() + d_kept.size() - 2 * count;
-    const view even = d_outputs[0].start();
-    const view odd = d_outputs[1].start();
+    const iq_view even = d_outputs[0].start();
+    const iq_view odd = d_outputs[1].start();
     for (size_t i = 0; i < count; ++i) {
         out[2 * i] = even[i];
         out[2 * i + 1] = odd[i];

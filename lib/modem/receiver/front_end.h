@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/planes.h"
+#include "dsp/split_iq.h"
 
 #include <cstdint>
 
@@ -31,8 +31,8 @@ private:
     size_t d_sps;
     std::vector<float> d_taps; // by output sample of a symbol, then by input sample of a symbol
     std::vector<sample> d_input;
-    planes d_phase;
-    planes d_outputs[2];
+    iq_buffer d_phase;
+    iq_buffer d_outputs[2];
     std::vector<sample> d_kept;
     int64_t d_first = -lead;
 };

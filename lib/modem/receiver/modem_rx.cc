@@ -15,7 +15,7 @@ struct modem_rx::state {
 
     void run(const listener& to);
     bool look();
-    mode* mode_of(header head);
+    mode* mode_of(frame_header head);
     void receive(const sighting& found, mode& used, const listener& to);
     void begin_report(const sighting& found, const std::string& mode_name);
     void fail(const sighting& found, const char* error, const listener& to);
@@ -43,7 +43,7 @@ struct modem_rx::state {
 bool modem_rx::state::look()
 {
     if (expected && *expected - cursor <= 64) {
-        if (signal.end() < excerpt::needs(*expected, head_symbols))
+        if (signal.end() < excerpt::needs(*expected, prefix_symbols))
             return false;
         pending = finder.examine(signal, *std::exchange(expected, std::nullopt));
         return true;
@@ -51,7 +51,7 @@ bool modem_rx::state::look()
     size_t symbols = acquisition::stretch;
     if (expected)
         symbols = std::min<size_t>(symbols, (*expected - cursor) / 2 - 16);
-    if (signal.end() < excerpt::needs(cursor, symbols + head_symbols))
+    if (signal.end() < excerpt::needs(cursor, symbols + prefix_symbols))
         return false;
     pending = finder.search(signal, cursor, symbols);
     if (!pending)
@@ -59,7 +59,7 @@ bool modem_rx::state::look()
     return true;
 }
 
-mode* modem_rx::state::mode_of(header head)
+mode* modem_rx::state::mode_of(frame_header head)
 {
     const auto found =
         std::find_if(modes.begin(), modes.end(), [&](const mode& m) { return m.id == head.mode; });
@@ -99,7 +99,7 @@ void modem_rx::state::begin_report(const sighting& found, const std::string& mod
 // Samples may have been dropped, so the next frame can start anywhere after this one's head.
 void modem_rx::state::fail(const sighting& found, const char* error, const listener& to)
 {
-    cursor = found.start + 2 * int64_t{head_symbols};
+    cursor = found.start + 2 * int64_t{prefix_symbols};
     report.error = error;
     ++report.counts.bad;
     ++bad_since;
@@ -131,7 +131,7 @@ void modem_rx::state::receive(const sighting& found, mode& used, const listener&
     const int64_t end = found.start + std::llround(length);
     expected = end;
     // The CRC alone decides: a decoder that fails only on parity bits has still got the data.
-    if (!unseal(found.head, bits, bytes))
+    if (!descramble_and_check(found.head, bits, bytes))
         return fail(found, "undecodable", to);
     cursor = end - 32;
     const bool follows = count_good(found.head.counter);
@@ -160,7 +160,7 @@ void modem_rx::feed(const sample* samples, size_t count, const listener& to)
 void modem_rx::finish(const listener& to)
 {
     state& own = *d_state;
-    const std::vector<sample> silence((acquisition::stretch + 2 * head_symbols) * own.sps);
+    const std::vector<sample> silence((acquisition::stretch + 2 * prefix_symbols) * own.sps);
     feed(silence.data(), silence.size(), to);
     // A frame that is still waiting was cut short, but a whole shorter one may lie within its span.
     while (own.pending) {

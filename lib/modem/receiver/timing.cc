@@ -7,12 +7,12 @@
 namespace gr::shaping
 {
 
-timing find_timing(excerpt& frame, size_t symbols, planes& scratch)
+timing find_timing(excerpt& frame, size_t symbols, iq_buffer& scratch)
 {
     // The energy is a constant and a cosine of the timing; three timings give the cosine's phase.
     constexpr size_t piece = 256;
     std::vector<std::complex<double>> peaks(symbols / piece);
-    const view y = scratch.resize(piece);
+    const iq_view y = scratch.resize(piece);
     for (size_t i = 0; i < peaks.size(); ++i) {
         for (const double time : {-1.0 / 3, 0.0, 1.0 / 3}) {
             frame.read(static_cast<double>(i * piece) + time, 0, piece, y);

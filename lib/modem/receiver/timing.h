@@ -17,6 +17,6 @@ struct timing {
 ///
 /// This needs no known symbols and does not mind shaping. With echoes it is also the timing at
 /// which the band edges add up, so an equaliser at the symbol rate loses next to nothing.
-timing find_timing(excerpt& frame, size_t symbols, planes& scratch);
+timing find_timing(excerpt& frame, size_t symbols, iq_buffer& scratch);
 
 } // namespace gr::shaping

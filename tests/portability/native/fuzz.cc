@@ -120,12 +120,12 @@ try {
 
 void frame_header(input& in)
 {
-    const header sent{in.ConsumeIntegralInRange(0U, 7U), in.ConsumeIntegralInRange(0U, 127U),
-                      in.ConsumeIntegral<uint16_t>()};
-    planes symbols;
-    const view y = symbols.resize(header_symbols);
+    const frame_header sent{in.ConsumeIntegralInRange(0U, 7U), in.ConsumeIntegralInRange(0U, 127U),
+                            in.ConsumeIntegral<uint16_t>()};
+    iq_buffer symbols;
+    const iq_view y = symbols.resize(header_symbols);
     for (size_t i = 0; i < header_symbols; ++i)
-        y.set(i, head_of(sent)[preamble_symbols + i]);
+        y.set(i, prefix_of(sent)[preamble_symbols + i]);
     require(decode_header(y)->packed() == sent.packed());
     while (in.remaining_bytes() > 0)
         in.ConsumeData(&y.re[in.ConsumeIntegralInRange<size_t>(0, header_symbols - 1)], 4);

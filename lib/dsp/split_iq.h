@@ -12,9 +12,9 @@ using sample = std::complex<float>;
 
 constexpr double two_pi = 6.283185307179586;
 
-/// A place within planes.
-struct view {
-    view operator+(size_t offset) const { return {re + offset, im + offset}; }
+/// A place within iq_buffer.
+struct iq_view {
+    iq_view operator+(size_t offset) const { return {re + offset, im + offset}; }
     sample operator[](size_t i) const { return {re[i], im[i]}; }
     void set(size_t i, sample value) const
     {
@@ -26,14 +26,14 @@ struct view {
     float* im;
 };
 
-class planes
+class iq_buffer
 {
 public:
     /// The kernels below may read and write this far past the end of their operands.
     static constexpr size_t slack = 64;
 
     /// Makes room for `count` values, keeping the first ones.
-    view resize(size_t count)
+    iq_view resize(size_t count)
     {
         if (d_re.size() < count + slack) {
             d_re.resize(count + slack);
@@ -42,7 +42,7 @@ public:
         return start();
     }
 
-    view start() { return {d_re.data(), d_im.data()}; }
+    iq_view start() { return {d_re.data(), d_im.data()}; }
 
 private:
     std::vector<float> d_re;
@@ -53,14 +53,15 @@ private:
 void filter(const float* in, const float* taps, size_t tap_count, float* out, size_t count,
             bool add);
 
-inline void filter(view in, const float* taps, size_t tap_count, view out, size_t count, bool add)
+inline void filter(iq_view in, const float* taps, size_t tap_count, iq_view out, size_t count,
+                   bool add)
 {
     filter(in.re, taps, tap_count, out.re, count, add);
     filter(in.im, taps, tap_count, out.im, count, add);
 }
 
 /// The sum of conj(a[i]) * b[i].
-sample inner(view a, view b, size_t count);
+sample inner(iq_view a, iq_view b, size_t count);
 
 /// Sums of x, |x|^2 and x^2.
 struct moments {
@@ -68,16 +69,16 @@ struct moments {
     float energy;
     sample squares;
 };
-moments measure(view values, size_t count);
+moments measure(iq_view values, size_t count);
 
 /// x becomes gain * (y - image * conj(y)), where y = x - offset.
-void adjust(view values, size_t count, sample offset, sample image, float gain);
+void adjust(iq_view values, size_t count, sample offset, sample image, float gain);
 
 /// Turns values[i] by cycles[i] full turns.
-void rotate(view values, const float* cycles, size_t count);
+void rotate(iq_view values, const float* cycles, size_t count);
 
 /// Sample 2i goes to even[i] and sample 2i + 1 to odd[i].
-void split(const sample* in, size_t pairs, view even, view odd);
+void split(const sample* in, size_t pairs, iq_view even, iq_view odd);
 
 /// Copies samples, with zero for any part that is NaN or beyond 1e9.
 void copy_finite(const sample* in, size_t count, sample* out);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/planes.h"
+#include "dsp/split_iq.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "dsp/planes.cc"
+#define HWY_TARGET_INCLUDE "dsp/split_iq.cc"
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>
@@ -21,16 +21,16 @@ HWY_INLINE float total(floats v)
     return hn::GetLane(hn::SumOfLanes(d, v));
 }
 
-// Calls visit(load) for each vector; load(plane) is zero past the end.
+// Calls visit(load) for each vector; load(part) is zero past the end.
 template <class Visit>
 HWY_INLINE void each_vector(size_t count, Visit visit)
 {
     size_t i = 0;
     for (; i + lanes <= count; i += lanes)
-        visit([i](const float* plane) HWY_ATTR { return hn::LoadU(d, plane + i); });
+        visit([i](const float* part) HWY_ATTR { return hn::LoadU(d, part + i); });
     if (i < count)
-        visit([i, count](const float* plane) HWY_ATTR {
-            return hn::IfThenElseZero(hn::FirstN(d, count - i), hn::LoadU(d, plane + i));
+        visit([i, count](const float* part) HWY_ATTR {
+            return hn::IfThenElseZero(hn::FirstN(d, count - i), hn::LoadU(d, part + i));
         });
 }
 
@@ -55,7 +55,7 @@ void filter_kernel(const float* in, const float* taps, size_t tap_count, float* 
     }
 }
 
-sample inner_kernel(view a, view b, size_t count)
+sample inner_kernel(iq_view a, iq_view b, size_t count)
 {
     auto rr = hn::Zero(d), ii = rr, ri = rr, ir = rr;
     each_vector(count, [&](auto load) HWY_ATTR {
@@ -68,7 +68,7 @@ sample inner_kernel(view a, view b, size_t count)
     return {total(hn::Add(rr, ii)), total(hn::Sub(ri, ir))};
 }
 
-moments measure_kernel(view values, size_t count)
+moments measure_kernel(iq_view values, size_t count)
 {
     auto r = hn::Zero(d), i = r, rr = r, ii = r, ri = r;
     each_vector(count, [&](auto load) HWY_ATTR {
@@ -82,7 +82,7 @@ moments measure_kernel(view values, size_t count)
     return {{total(r), total(i)}, total(hn::Add(rr, ii)), {total(hn::Sub(rr, ii)), 2 * total(ri)}};
 }
 
-void adjust_kernel(view values, size_t count, sample offset, sample image, float gain)
+void adjust_kernel(iq_view values, size_t count, sample offset, sample image, float gain)
 {
     float* HWY_RESTRICT re = values.re;
     float* HWY_RESTRICT im = values.im;
@@ -98,7 +98,7 @@ void adjust_kernel(view values, size_t count, sample offset, sample image, float
 }
 
 // Takes half the angle, where short series are good to 4e-6, and doubles it.
-void rotate_kernel(view values, const float* cycles, size_t count)
+void rotate_kernel(iq_view values, const float* cycles, size_t count)
 {
     const auto one = hn::Set(d, 1);
     for (size_t i = 0; i < count; i += lanes) {
@@ -133,7 +133,7 @@ HWY_INLINE void split_four(const float* HWY_RESTRICT in, size_t count, float* HW
     }
 }
 
-void split_kernel(const sample* in, size_t pairs, view even, view odd)
+void split_kernel(const sample* in, size_t pairs, iq_view even, iq_view odd)
 {
     split_four(reinterpret_cast<const float*>(in), pairs, even.re, even.im, odd.re, odd.im);
 }
@@ -167,27 +167,27 @@ void filter(const float* in, const float* taps, size_t tap_count, float* out, si
     HWY_DYNAMIC_DISPATCH(filter_kernel)(in, taps, tap_count, out, count, add);
 }
 
-sample inner(view a, view b, size_t count)
+sample inner(iq_view a, iq_view b, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(inner_kernel)(a, b, count);
 }
 
-moments measure(view values, size_t count)
+moments measure(iq_view values, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(measure_kernel)(values, count);
 }
 
-void adjust(view values, size_t count, sample offset, sample image, float gain)
+void adjust(iq_view values, size_t count, sample offset, sample image, float gain)
 {
     HWY_DYNAMIC_DISPATCH(adjust_kernel)(values, count, offset, image, gain);
 }
 
-void rotate(view values, const float* cycles, size_t count)
+void rotate(iq_view values, const float* cycles, size_t count)
 {
     HWY_DYNAMIC_DISPATCH(rotate_kernel)(values, cycles, count);
 }
 
-void split(const sample* in, size_t pairs, view even, view odd)
+void split(const sample* in, size_t pairs, iq_view even, iq_view odd)
 {
     HWY_DYNAMIC_DISPATCH(split_kernel)(in, pairs, even, odd);
 }
