@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/split_iq.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/split_iq.cc"
 #include <hwy/foreach_target.h>
@@ -138,6 +140,16 @@ void split_kernel(const sample* in, size_t pairs, iq_view even, iq_view odd)
     split_four(reinterpret_cast<const float*>(in), pairs, even.re, even.im, odd.re, odd.im);
 }
 
+void clip_kernel(sample* values, size_t count)
+{
+    auto* parts = reinterpret_cast<float*>(values);
+    size_t i = 0;
+    for (; i + lanes <= 2 * count; i += lanes)
+        hn::StoreU(hn::Clamp(hn::LoadU(d, parts + i), hn::Set(d, -1), hn::Set(d, 1)), d, parts + i);
+    for (; i < 2 * count; ++i)
+        parts[i] = std::clamp(parts[i], -1.0F, 1.0F);
+}
+
 void copy_finite_kernel(const sample* in, size_t count, sample* out)
 {
     const auto* HWY_RESTRICT from = reinterpret_cast<const float*>(in);
@@ -159,6 +171,7 @@ HWY_EXPORT(measure_kernel);
 HWY_EXPORT(adjust_kernel);
 HWY_EXPORT(rotate_kernel);
 HWY_EXPORT(split_kernel);
+HWY_EXPORT(clip_kernel);
 HWY_EXPORT(copy_finite_kernel);
 
 void filter(const float* in, const float* taps, size_t tap_count, float* out, size_t count,
@@ -190,6 +203,11 @@ void rotate(iq_view values, const float* cycles, size_t count)
 void split(const sample* in, size_t pairs, iq_view even, iq_view odd)
 {
     HWY_DYNAMIC_DISPATCH(split_kernel)(in, pairs, even, odd);
+}
+
+void clip(sample* values, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(clip_kernel)(values, count);
 }
 
 void copy_finite(const sample* in, size_t count, sample* out)

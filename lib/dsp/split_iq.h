@@ -80,6 +80,9 @@ void rotate(iq_view values, const float* cycles, size_t count);
 /// Sample 2i goes to even[i] and sample 2i + 1 to odd[i].
 void split(const sample* in, size_t pairs, iq_view even, iq_view odd);
 
+/// Holds I and Q within 1.
+void clip(sample* values, size_t count);
+
 /// Copies samples, with zero for any part that is NaN or beyond 1e9.
 void copy_finite(const sample* in, size_t count, sample* out);
 
