@@ -20,34 +20,50 @@ double pulse(double time)
            (angle * (1 - x * x));
 }
 
-pulse_shaper::pulse_shaper(size_t sps, float amplitude) : d_sps(sps)
+pulse_shaper::pulse_shaper(double sps, double offset, float amplitude) : d_mixer(offset / sps)
 {
-    for (size_t phase = 0; phase < sps; ++phase)
+    const auto response = [amplitude](double time) { return amplitude * pulse(time); };
+    if (sps != std::floor(sps) || sps > 16) {
+        d_resampler.emplace(1 / sps, pulse_reach, pulse_reach, 2048, response);
+        return;
+    }
+    d_whole_sps = static_cast<size_t>(sps);
+    for (size_t phase = 0; phase < d_whole_sps; ++phase)
         for (size_t t = 0; t <= history; ++t)
-            d_taps.push_back(static_cast<float>(
-                amplitude * pulse(double{pulse_reach} - static_cast<double>(t) +
-                                  static_cast<double>(phase) / static_cast<double>(sps))));
+            d_taps.push_back(static_cast<float>(response(
+                double{pulse_reach} - static_cast<double>(t) + static_cast<double>(phase) / sps)));
+}
+
+// `symbols` starts with the history.
+void pulse_shaper::interpolate(iq_view symbols, size_t count, std::vector<sample>& samples)
+{
+    if (d_resampler) {
+        sample* in = d_resampler->extend(count);
+        for (size_t i = 0; i < count; ++i)
+            in[i] = symbols[history + i];
+        return d_resampler->write(samples);
+    }
+    const iq_view shaped = d_phase.resize(count);
+    const size_t first = samples.size();
+    samples.resize(first + count * d_whole_sps);
+    for (size_t phase = 0; phase < d_whole_sps; ++phase) {
+        filter(symbols, &d_taps[phase * (history + 1)], history + 1, shaped, count, false);
+        sample* out = &samples[first + phase];
+        for (size_t i = 0, step = d_whole_sps; i < count; ++i)
+            out[i * step] = shaped[i];
+    }
 }
 
 void pulse_shaper::write(size_t count, std::vector<sample>& samples)
 {
     constexpr size_t stretch = 512; // symbols whose samples stay in the cache
     const iq_view symbols = d_symbols.start();
-    const iq_view shaped = d_phase.resize(stretch);
-    const size_t first = samples.size();
-    samples.resize(first + count * d_sps);
     for (size_t done = 0; done < count; done += stretch) {
-        const size_t length = std::min(stretch, count - done);
-        for (size_t phase = 0; phase < d_sps; ++phase) {
-            filter(symbols + done, &d_taps[phase * (history + 1)], history + 1, shaped, length,
-                   false);
-            for (float* part : {shaped.re, shaped.im})
-                for (size_t i = 0; i < length; ++i)
-                    part[i] = std::clamp(part[i], -1.0F, 1.0F);
-            sample* out = &samples[first + done * d_sps + phase];
-            for (size_t i = 0; i < length; ++i)
-                out[i * d_sps] = shaped[i];
-        }
+        const size_t first = samples.size();
+        interpolate(symbols + done, std::min(stretch, count - done), samples);
+        // Clipping comes last: most drivers let a value past 1 wrap round.
+        d_mixer.apply(samples.data() + first, samples.size() - first);
+        clip(samples.data() + first, samples.size() - first);
     }
     for (size_t i = 0; i < history; ++i)
         symbols.set(i, symbols[count + i]);

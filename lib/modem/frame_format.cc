@@ -61,10 +61,17 @@ sample frame_rotation(uint16_t counter)
     return rotations[splitmix(rotation_seed, counter) >> 62];
 }
 
-void check_modes(const std::vector<mode>& modes, size_t sps)
+void check_sampling(sampling samples, double half_width)
 {
-    if (sps < 2 || sps > 16)
-        throw std::invalid_argument("sps must be a whole number from 2 to 16");
+    if (!(samples.sps >= 1.5 && samples.sps <= 1024))
+        throw std::invalid_argument("sps must be a number from 1.5 to 1024");
+    if (!(std::abs(samples.offset) <= samples.sps / 2 - half_width))
+        throw std::invalid_argument(
+            "offset must leave the signal within the sampled band, as 0 does");
+}
+
+void check_modes(const std::vector<mode>& modes)
+{
     for (const mode& each : modes) {
         const size_t symbols = each.coding.symbols();
         if (each.id > 127 || each.pilot_spacing == 0 || symbols % each.pilot_spacing != 0 ||

@@ -59,7 +59,11 @@ struct frame_layout {
 };
 
 /// Throws std::invalid_argument unless frames can be made from each.
-void check_modes(const std::vector<mode>& modes, size_t sps);
+void check_modes(const std::vector<mode>& modes);
+
+/// Throws std::invalid_argument unless the samples hold `half_width` symbol rates on each side of
+/// the offset.
+void check_sampling(sampling samples, double half_width);
 
 /// Adds the CRC to a frame's fragments and scrambles them, giving a link's payload bits.
 void add_crc_and_scramble(frame_header header, std::vector<uint8_t>& bytes,

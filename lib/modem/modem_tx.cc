@@ -16,8 +16,8 @@ namespace gr::shaping
 constexpr size_t tail_symbols = 96;
 
 struct modem_tx::state {
-    state(std::vector<mode> all, size_t sps, float amplitude)
-        : modes(std::move(all)), shaper(sps, amplitude)
+    state(std::vector<mode> all, sampling samples, float amplitude)
+        : modes(std::move(all)), shaper(samples.sps, samples.offset, amplitude)
     {
     }
 
@@ -34,11 +34,18 @@ struct modem_tx::state {
 
 modem_tx::modem_tx(std::vector<mode> modes, const std::string& mode_name, size_t sps,
                    float amplitude)
+    : modem_tx(std::move(modes), mode_name, sampling(static_cast<double>(sps)), amplitude)
 {
-    check_modes(modes, sps);
+}
+
+modem_tx::modem_tx(std::vector<mode> modes, const std::string& mode_name, sampling samples,
+                   float amplitude)
+{
+    check_modes(modes);
+    check_sampling(samples, (1 + roll_off) / 2);
     if (!(amplitude > 0 && amplitude <= 1))
         throw std::invalid_argument("amplitude must be above 0 and at most 1, such as 0.3");
-    d_state = std::make_unique<state>(std::move(modes), sps, amplitude);
+    d_state = std::make_unique<state>(std::move(modes), samples, amplitude);
     set_mode(mode_name);
 }
 
@@ -67,6 +74,16 @@ size_t modem_tx::queued() const
     return d_state->packets.queued();
 }
 
+size_t modem_tx::queued_packets() const
+{
+    return d_state->packets.count();
+}
+
+size_t modem_tx::packet_bytes(size_t note_bytes) const
+{
+    return packet_splitter::room(frame_layout(*d_state->current).bytes, note_bytes);
+}
+
 bool modem_tx::fills_frame() const
 {
     return queued() >= frame_layout(*d_state->current).bytes;
@@ -74,11 +91,19 @@ bool modem_tx::fills_frame() const
 
 void modem_tx::write_frame(std::vector<sample>& samples)
 {
+    write_frame(samples, {});
+}
+
+void modem_tx::write_frame(std::vector<sample>& samples, const std::vector<uint8_t>& note)
+{
+    if (note.size() > UINT8_MAX || packet_bytes(note.size()) == 0)
+        throw std::invalid_argument(
+            "a note must leave room in its frame, and have at most 255 bytes");
     state& own = *d_state;
     link& coding = own.current->coding;
     const frame_layout layout(*own.current);
     const frame_header header{format_version, own.current->id, own.counter++};
-    own.packets.fill(layout.bytes, own.bytes);
+    own.packets.fill(layout.bytes, own.bytes, note);
     own.bits.resize(coding.payload_bits());
     add_crc_and_scramble(header, own.bytes, own.bits);
     own.data.resize(coding.symbols());

@@ -16,6 +16,12 @@ constexpr unsigned first_flag = 0x8000;
 constexpr unsigned last_flag = 0x4000;
 constexpr unsigned length_mask = 0x3FFF;
 
+// A note has an empty first fragment's header, and a byte of length.
+size_t space_for(size_t note_bytes)
+{
+    return note_bytes == 0 ? 0 : header_bytes + 1 + note_bytes;
+}
+
 } // namespace
 
 void packet_splitter::push(const uint8_t* data, size_t size)
@@ -27,12 +33,19 @@ void packet_splitter::push(const uint8_t* data, size_t size)
     d_queued += header_bytes + size;
 }
 
-void packet_splitter::fill(size_t size, std::vector<uint8_t>& frame)
+size_t packet_splitter::room(size_t size, size_t note_bytes)
 {
+    return size - std::min(size, header_bytes + space_for(note_bytes));
+}
+
+void packet_splitter::fill(size_t size, std::vector<uint8_t>& frame,
+                           const std::vector<uint8_t>& note)
+{
+    const size_t end = size - space_for(note.size());
     frame.clear();
-    while (!d_packets.empty() && frame.size() + header_bytes < size) {
+    while (!d_packets.empty() && frame.size() + header_bytes < end) {
         std::vector<uint8_t>& packet = d_packets.front();
-        const size_t room = size - frame.size() - header_bytes;
+        const size_t room = end - frame.size() - header_bytes;
         const bool first = d_sent == 0;
         if (first && packet.size() > room) {
             append_crc(packet);
@@ -49,7 +62,25 @@ void packet_splitter::fill(size_t size, std::vector<uint8_t>& frame)
         if (last)
             d_packets.pop_front();
     }
+    if (!note.empty()) {
+        frame.insert(frame.end(), {first_flag >> 8, 0, static_cast<uint8_t>(note.size())});
+        frame.insert(frame.end(), note.begin(), note.end());
+    }
     frame.resize(size);
+}
+
+std::vector<uint8_t> note_in(const std::vector<uint8_t>& frame)
+{
+    for (size_t at = 0; at + header_bytes < frame.size();) {
+        const unsigned header = frame[at] << 8 | frame[at + 1];
+        at += header_bytes;
+        if (header == first_flag && at + frame[at] < frame.size())
+            return {frame.begin() + at + 1, frame.begin() + at + 1 + frame[at]};
+        if ((header & length_mask) == 0)
+            break;
+        at += header & length_mask;
+    }
+    return {};
 }
 
 void packet_joiner::read(const std::vector<uint8_t>& frame, bool follows,

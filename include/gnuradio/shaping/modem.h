@@ -21,12 +21,22 @@ struct mode {
 
 constexpr size_t max_packet_bytes = size_t{1} << 20;
 
+/// How the signal lies in a stream of samples.
+struct sampling {
+    explicit sampling(double sps, double offset = 0) : sps(sps), offset(offset) {}
+
+    double sps;    ///< samples a symbol, from 1.5 to 1024
+    double offset; ///< the signal's centre, in symbol rates
+};
+
 class SHAPING_API modem_tx
 {
 public:
     /// `amplitude` is the RMS of the samples, whose I and Q are clipped at 1.
     /// Throws std::invalid_argument for a bad argument, as set_mode() and send() do.
     modem_tx(std::vector<mode> modes, const std::string& mode_name, size_t sps, float amplitude);
+    modem_tx(std::vector<mode> modes, const std::string& mode_name, sampling samples,
+             float amplitude);
     modem_tx(modem_tx&& other) noexcept;
     ~modem_tx();
 
@@ -38,10 +48,17 @@ public:
 
     /// Bytes of frames that the queued packets still need.
     size_t queued() const;
+    size_t queued_packets() const;
     bool fills_frame() const;
+
+    /// The packet that just fills the next frame, beside a note of that size.
+    size_t packet_bytes(size_t note_bytes = 0) const;
 
     /// Appends a frame with as much of the queue as fits; with none, the frame is idle.
     void write_frame(std::vector<std::complex<float>>& samples);
+
+    /// The same with a note of up to 255 bytes for the other end's frame_report. It is no packet.
+    void write_frame(std::vector<std::complex<float>>& samples, const std::vector<uint8_t>& note);
 
     /// Ends a burst, if one is open: appends the last pulses and a short silence.
     void write_tail(std::vector<std::complex<float>>& samples);
@@ -70,6 +87,7 @@ struct frame_report {
     int iterations = 0;
     frame_counts counts;                      ///< so far, this frame included
     std::vector<std::complex<float>> symbols; ///< the equalised data symbols
+    std::vector<uint8_t> note;                ///< see modem_tx::write_frame()
 };
 
 class SHAPING_API modem_rx

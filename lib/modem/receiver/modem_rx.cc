@@ -94,6 +94,7 @@ void modem_rx::state::begin_report(const sighting& found, const std::string& mod
     report.carrier_offset = found.frequency;
     report.snr_db = report.clock_ppm = report.iterations = 0;
     report.symbols.clear();
+    report.note.clear();
 }
 
 // Samples may have been dropped, so the next frame can start anywhere after this one's head.
@@ -135,13 +136,16 @@ void modem_rx::state::receive(const sighting& found, mode& used, const listener&
         return fail(found, "undecodable", to);
     cursor = end - 32;
     const bool follows = count_good(found.head.counter);
+    report.note = note_in(bytes);
     to.frame(report);
     packets.read(bytes, follows, [&](const auto& packet) { to.packet(report, packet); });
 }
 
 modem_rx::modem_rx(std::vector<mode> modes, size_t sps)
 {
-    check_modes(modes, sps);
+    check_modes(modes);
+    if (sps < 2 || sps > 16)
+        throw std::invalid_argument("sps must be a whole number from 2 to 16");
     d_state = std::make_unique<state>(std::move(modes), sps);
 }
 
