@@ -67,13 +67,19 @@ void reporter::drop(uint64_t amount, const std::string& error, const std::string
            pmt::dict_add(details, pmt::mp("dropped"), pmt::from_uint64(amount)));
 }
 
-void reporter::report(const std::string& error, const std::string& explanation, pmt::pmt_t details)
+void reporter::log(const std::string& error, const std::string& explanation)
 {
+    const std::lock_guard lock(d_mutex);
     const uint64_t times = ++d_reports[error];
     if (times == 1)
         d_log->warn("{}", explanation);
     else if (is_power_of_ten(times))
         d_log->warn("{} ({} times)", explanation, times);
+}
+
+void reporter::report(const std::string& error, const std::string& explanation, pmt::pmt_t details)
+{
+    log(error, explanation);
     details = pmt::dict_add(details, pmt::mp("block"), pmt::from_uint64(blocks));
     d_owner.message_port_pub(pmt::mp("status"),
                              pmt::dict_add(details, pmt::mp("error"), pmt::mp(error)));

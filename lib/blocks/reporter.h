@@ -6,6 +6,7 @@
 #include <gnuradio/shaping/counters.h>
 
 #include <atomic>
+#include <mutex>
 
 namespace gr::shaping
 {
@@ -29,6 +30,9 @@ public:
     void drop(uint64_t amount, const std::string& error, const std::string& explanation,
               const pmt::pmt_t& details = pmt::make_dict());
 
+    /// Tells the log of the 1st, 10th, 100th, ... such event.
+    void log(const std::string& error, const std::string& explanation);
+
     void report(const std::string& error, const std::string& explanation,
                 pmt::pmt_t details = pmt::make_dict());
 
@@ -39,6 +43,7 @@ public:
 private:
     gr::block& d_owner;
     gr::logger_ptr d_log;
+    std::mutex d_mutex; // guards d_reports
     std::map<std::string, uint64_t> d_reports;
 };
 

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_publisher.h"
+
+#include <utility>
+
+namespace gr::shaping
+{
+namespace
+{
+
+pmt::pmt_t dictionary_of(const frame_report& report)
+{
+    const std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries = {
+        {"ok", pmt::from_bool(report.error.empty())},
+        {"error", pmt::mp(report.error)},
+        {"mode", pmt::mp(report.mode)},
+        {"counter", pmt::from_long(report.counter)},
+        {"snr_db", pmt::from_double(report.snr_db)},
+        {"carrier_offset", pmt::from_double(report.carrier_offset)},
+        {"clock_ppm", pmt::from_double(report.clock_ppm)},
+        {"iterations", pmt::from_long(report.iterations)},
+        {"good", pmt::from_uint64(report.counts.good)},
+        {"bad", pmt::from_uint64(report.counts.bad)},
+        {"missed", pmt::from_uint64(report.counts.missed)},
+    };
+    pmt::pmt_t dictionary = pmt::make_dict();
+    for (const auto& [key, value] : entries)
+        dictionary = pmt::dict_add(dictionary, pmt::mp(key), value);
+    return dictionary;
+}
+
+} // namespace
+
+frame_publisher::frame_publisher(gr::block& owner, gr::logger_ptr log)
+    : d_owner(owner), d_log(std::move(log))
+{
+}
+
+void frame_publisher::warn(const frame_report& report)
+{
+    // Noise can pass for one such header, but not for two with successive counters.
+    if (report.error == "unknown_format" &&
+        std::exchange(d_next_unknown, report.counter + 1) == report.counter &&
+        !std::exchange(d_warned_of_format, true))
+        d_log->warn("a frame has a newer format or mode; upgrade gr-shaping to receive it");
+}
+
+pmt::pmt_t frame_publisher::publish(const frame_report& report)
+{
+    {
+        const std::lock_guard lock(d_mutex);
+        d_last = report;
+        d_last.symbols.clear();
+    }
+    warn(report);
+    pmt::pmt_t metadata = dictionary_of(report);
+    d_owner.message_port_pub(pmt::mp("status"), metadata);
+    const pmt::pmt_t port = pmt::mp("symbols");
+    if (!report.symbols.empty() && !pmt::is_null(d_owner.message_subscribers(port)))
+        d_owner.message_port_pub(
+            port, pmt::cons(metadata, pmt::init_c32vector(report.symbols.size(), report.symbols)));
+    return metadata;
+}
+
+frame_report frame_publisher::last() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_last;
+}
+
+} // namespace gr::shaping
