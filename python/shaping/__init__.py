@@ -31,6 +31,7 @@ except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
 from .blocks.grc import grc_design, grc_link
 from .blocks.levels import detector, mapper, monitor
+from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
 from .link.ldpc import Ldpc
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
@@ -44,7 +45,7 @@ from .matchers.ess import ESS
 from .matchers.shells import OneToOne, TypicalSet
 from .matchers.variable_to_fixed import VariableToFixed
 from .modem.channel import channel
-from .modem.modem import Frame, ModemRx, ModemTx, describe_report, receiver, transmitter
+from .modem.modem import Frame, ModemRx, ModemTx, describe_report
 from .modem.modes import Mode, modes
 from .targets.maxwell_boltzmann import maxwell_boltzmann
 from .targets.target import entropy
@@ -102,6 +103,8 @@ __all__ = [
     "simd_target",
     "simd_targets",
     "soft_demapper_cf",
+    "stream_receiver",
+    "stream_transmitter",
     "transmitter",
 ]
 

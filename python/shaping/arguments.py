@@ -89,6 +89,26 @@ def floats(name: str, values: ArrayLike, length: int, dtype: DTypeLike) -> NDArr
         return np.ascontiguousarray(array, dtype)
 
 
+def packet(value: Any) -> bytes:
+    """Bytes as they are; of an array or list of wider integers the values, not their memory."""
+    if isinstance(value, (bytes, bytearray)):
+        return bytes(value)
+    wanted = "packet must be bytes, or integers from 0 to 255"
+    try:
+        array = np.asarray(value if isinstance(value, (list, tuple)) else memoryview(value))
+    except (TypeError, ValueError):
+        raise TypeError(f"{wanted}, not {type(value).__name__}") from None
+    if array.dtype.itemsize == 1 or array.dtype.kind in "SV" or not array.size:
+        return array.tobytes()
+    if array.dtype.kind not in "iu":
+        raise TypeError(f"{wanted}, not {array.dtype}; tobytes() gives an array's memory")
+    if array.min() < 0 or array.max() > 255:
+        raise ValueError(
+            f"{wanted}, not {array.min()} to {array.max()}; tobytes() gives its memory"
+        )
+    return array.astype(np.uint8).tobytes()
+
+
 def frozen(values: ArrayLike) -> Floats:
     """A read-only array, for what an immutable object hands out."""
     array = np.array(values, np.float64)

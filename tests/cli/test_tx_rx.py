@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio import blocks, gr, shaping
-from gnuradio.shaping.transfer.files import Assembly
+from gnuradio.shaping.transfer.assembly import Assembly
 from hypothesis import given
 from hypothesis import strategies as st
 

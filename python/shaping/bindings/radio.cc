@@ -16,9 +16,10 @@ array<sample> array_of(const std::vector<sample>& values)
     return array<sample>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
-std::vector<uint8_t> vector_of(const py::bytes& packet)
+std::vector<uint8_t> vector_of(const py::object& packet)
 {
-    const std::string bytes = packet;
+    const std::string bytes =
+        py::bytes(py::module::import("gnuradio.shaping.arguments").attr("packet")(packet));
     return {bytes.begin(), bytes.end()};
 }
 
@@ -58,11 +59,13 @@ void bind_modem(py::module& module)
 {
     py::class_<mode>(module, "Mode").def(py::init<std::string, unsigned, link, size_t>());
 
+    py::class_<sampling>(module, "Sampling").def(py::init<double, double>());
+
     py::class_<modem_tx>(module, "ModemTx")
-        .def(py::init<mode_list, const std::string&, size_t, float>())
+        .def(py::init<mode_list, const std::string&, sampling, float>())
         .def("set_mode", &modem_tx::set_mode)
         .def("send",
-             [](modem_tx& self, const py::bytes& packet) {
+             [](modem_tx& self, const py::object& packet) {
                  const auto bytes = vector_of(packet);
                  self.send(bytes.data(), bytes.size());
              })
@@ -90,6 +93,29 @@ void bind_modem(py::module& module)
              [](modem_rx& self) { return collect([&](const auto& to) { self.finish(to); }); });
 }
 
+template <class Block>
+block_class<Block> bind_transmitter(py::module& module, const char* name, const char* help)
+{
+    return block_class<Block>(module, name, help)
+        .def("set_mode", &Block::set_mode, py::arg("name"),
+             py::call_guard<py::gil_scoped_release>(), "Takes effect from the next frame.")
+        .def("frames", &Block::frames, "Frames made so far.");
+}
+
+template <class Block>
+block_class<Block> bind_receiver(py::module& module, const char* name, const char* help)
+{
+    return block_class<Block>(module, name, help)
+        .def(
+            "report",
+            [](const Block& self) {
+                py::dict fields = fields_of(self.report());
+                fields.attr("pop")("symbols");
+                return fields;
+            },
+            "The last frame's measurements and the counts so far, as a dict.");
+}
+
 } // namespace
 
 void bind_radio(py::module& module)
@@ -97,38 +123,46 @@ void bind_radio(py::module& module)
     bind_modem(module);
     module.attr("MAX_PACKET_BYTES") = max_packet_bytes;
 
-    const py::call_guard<py::gil_scoped_release> unlocked;
-    block_class<transmitter>(module, "transmitter", "PDUs to samples; see shaping.transmitter().")
-        .def(py::init([](mode_list modes, const std::string& name, size_t sps, float amplitude,
-                         bool continuous, size_t padding) {
-            return transmitter::make({std::move(modes), name, sps, amplitude}, continuous, padding);
+    bind_transmitter<transmitter>(module, "transmitter",
+                                  "PDUs to samples; see shaping.transmitter().")
+        .def(py::init([](mode_list modes, const std::string& name, sampling samples,
+                         float amplitude, bool continuous, size_t padding) {
+            return transmitter::make({std::move(modes), name, samples, amplitude}, continuous,
+                                     padding);
         }))
-        .def("set_mode", &transmitter::set_mode, py::arg("name"), unlocked,
-             "Takes effect from the next frame.")
         .def(
             "send",
-            [](transmitter& self, const py::bytes& packet) {
+            [](transmitter& self, const py::object& packet) {
                 const auto bytes = vector_of(packet);
                 const py::gil_scoped_release release;
                 self.send(bytes);
             },
-            py::arg("packet"), "Queues a packet. The queue has no limit, so watch queued().")
+            py::arg("packet"),
+            "Queues a packet, or raises ValueError if 256 MiB wait; see queued().")
         .def("queued", &transmitter::queued, "Bytes that wait for a frame.")
-        .def("frames", &transmitter::frames, "Frames made so far.")
-        .def("close", &transmitter::close, unlocked,
+        .def("refused", &transmitter::refused, "Packets that found the queue full.")
+        .def("close", &transmitter::close, py::call_guard<py::gil_scoped_release>(),
              "Ends the stream once all that is queued has gone out.");
 
-    block_class<receiver>(module, "receiver", "Samples to PDUs; see shaping.receiver().")
+    bind_transmitter<stream_transmitter>(module, "stream_transmitter",
+                                         "Bytes to samples; see shaping.stream_transmitter().")
+        .def(py::init([](mode_list modes, const std::string& name, sampling samples,
+                         float amplitude, bool continuous, size_t padding, double latency) {
+            return stream_transmitter::make({std::move(modes), name, samples, amplitude},
+                                            continuous, padding, latency);
+        }));
+
+    bind_receiver<receiver>(module, "receiver", "Samples to PDUs; see shaping.receiver().")
         .def(py::init(
-            [](mode_list modes, size_t sps) { return receiver::make({std::move(modes), sps}); }))
-        .def(
-            "report",
-            [](const receiver& self) {
-                py::dict fields = fields_of(self.report());
-                fields.attr("pop")("symbols");
-                return fields;
-            },
-            "The last frame's measurements and the counts so far, as a dict.");
+            [](mode_list modes, size_t sps) { return receiver::make({std::move(modes), sps}); }));
+
+    bind_receiver<stream_receiver>(module, "stream_receiver",
+                                   "Samples to bytes; see shaping.stream_receiver().")
+        .def(py::init([](mode_list modes, size_t sps, bool end_with_stream) {
+            return stream_receiver::make({std::move(modes), sps}, end_with_stream);
+        }))
+        .def("gaps", &stream_receiver::gaps, "Places in the output where bytes are missing.")
+        .def("lost", &stream_receiver::lost, "Bytes in those gaps, as far as known.");
 }
 
 } // namespace gr::shaping

@@ -3,13 +3,15 @@
 
 import argparse
 import math
+import os
 import signal
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from .. import __version__
+from ..radio import streaming
 from . import demo, design, doctor, modes, paper, rx, simulate, tx
 
 VERBS = (demo, design, paper, simulate, modes, tx, rx, doctor)
@@ -58,7 +60,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         module.add_arguments(verb)
         verb.set_defaults(run=module.run)
-    arguments = parser.parse_args(argv)
+    status = _run(parser.parse_args(argv))
+    if streaming.abandoned:
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    return status
+
+
+def _run(arguments: argparse.Namespace) -> int:
     try:
         with _interruptible():
             return arguments.run(arguments)

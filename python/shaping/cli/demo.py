@@ -12,7 +12,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from ..transfer.files import opened
+from ..transfer.outgoing import opened
 from . import demo_link, demo_matcher, demo_modem, output
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ..arguments import Samples
+from ..blocks.modem import receiver, transmitter
 from ..modem.channel import channel
-from ..modem.modem import ModemRx, receiver, transmitter
+from ..modem.modem import ModemRx
 from ..modem.modes import Mode, mode_named
 from ..radio import streaming
-from ..transfer.files import Incoming, Outgoing
+from ..transfer.incoming import Incoming
+from ..transfer.outgoing import Outgoing
 from . import output
 from .demo_link import show_both
 
@@ -36,10 +38,10 @@ def _send(source: Path, mode: Mode) -> dict[str, Any]:
     incoming = Incoming(str(target))
     with (
         source.open("rb") as file,
-        streaming.running(flowgraph, lambda: modem.nitems_read(0)) as pause,
+        streaming.running(flowgraph) as pause,
     ):
-        outgoing = Outgoing(file, str(source))
-        frames = outgoing.count(mode.packet_bytes)
+        outgoing = Outgoing(file, str(source), mode.packet_bytes)
+        frames = outgoing.count
         with output.progress_bar(total=frames, desc=mode.name, unit="frame") as bar:
 
             def attend() -> bool:
@@ -49,7 +51,7 @@ def _send(source: Path, mode: Mode) -> dict[str, Any]:
                 bar.update(sender.frames() - bar.n)
                 return alive
 
-            streaming.send_all(sender, outgoing.packets(mode.packet_bytes), attend)
+            streaming.send_all(sender, outgoing.packets(), attend)
     incoming.close()
     return {
         "identical": target.exists() and filecmp.cmp(source, target, shallow=False),

@@ -38,6 +38,9 @@ def progress_bar(**options: Any) -> Any:
     """On standard error, if that is a terminal. It leaves no trace."""
     from tqdm import tqdm
 
+    # Its own descriptor keeps the bar on the terminal while a radio's log is captured.
+    if sys.stderr.isatty():
+        options["file"] = os.fdopen(os.dup(sys.stderr.fileno()), "w")
     return tqdm(disable=None, leave=False, dynamic_ncols=True, miniters=0, **options)
 
 

@@ -18,13 +18,13 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from gnuradio import gr
-
 from ..arguments import real
-from ..modem.modem import ModemRx, describe_report, receiver
-from ..radio import streaming
+from ..modem.modem import ModemRx, describe_report
+from ..radio import driver_log
+from ..radio.session import Listening
 from ..recordings import samples as recordings
-from ..transfer.files import Assembly, Incoming
+from ..transfer.assembly import Assembly
+from ..transfer.incoming import Incoming
 from . import air, output
 
 _PATIENCE_SECONDS = 10
@@ -52,7 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
             if path.is_file() and path.samefile(arguments.file):
                 raise ValueError(f"{arguments.file} is the recording; give another name for FILE")
     incoming, status = Incoming(arguments.file), 1
-    report: dict[str, Any] = {"good": 0, "bad": 0, "missed": 0}
+    report: dict[str, Any] = {"good": 0, "bad": 0, "missed": 0, "overflows": 0}
+    air.warn_of_unused(arguments)
     source = _from_radio(arguments) if arguments.radio else _from_recording(arguments)
     try:
         with closing(source), output.byte_bar(None) as bar:
@@ -63,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
                 if incoming.whole:
                     status = 0
                     break
-                bar.set_postfix_str(describe_report(report), refresh=False)
+                overflows = f"; {report['overflows']} overflows" if report["overflows"] else ""
+                bar.set_postfix_str(describe_report(report) + overflows, refresh=False)
                 if best := incoming.best:
                     bar.total = best.size
                 bar.update((best.received if best else 0) - bar.n)
@@ -71,11 +73,14 @@ def run(arguments: argparse.Namespace) -> int:
         status = 0 if incoming.whole else 130
     finally:
         partial = incoming.close()
+        air.warn_of_breaks(report["overflows"], "overflow")
+        if incoming.cannot_repair and not incoming.whole:
+            print(f"gr_shaping rx: {incoming.cannot_repair}", file=sys.stderr)
         for assembly in partial:
             print(f"gr_shaping rx: {_loss(assembly)}", file=sys.stderr)
     if not incoming.whole and not partial:
         print(f"gr_shaping rx: {_why_nothing(report, incoming, arguments)}", file=sys.stderr)
-    with output.results(on_stderr=arguments.file in ("-", "/dev/stdout")):
+    with output.results(on_stderr=incoming.is_stdout or arguments.file == "/dev/stdout"):
         _print(incoming.best, status == 0, report, arguments)
     return status
 
@@ -91,21 +96,22 @@ def _from_recording(arguments: argparse.Namespace) -> Reports:
 
 
 def _from_radio(arguments: argparse.Namespace) -> Reports:
-    radio, given = air.radio_of(arguments), arguments.timeout
+    radio, given = air.radio_of(arguments, transmit=False), arguments.timeout
     patience = _PATIENCE_SECONDS if given is None else real("--timeout", given, 0.1, 1e9)
-    flowgraph, modem, inbox = gr.top_block(), receiver(radio.sps), streaming.Inbox()
-    flowgraph.msg_connect(modem, "out", inbox, "in")
-    with output.quiet_gnuradio():
-        flowgraph.connect(*radio.blocks(transmit=False), modem)
-        with streaming.running(flowgraph, lambda: modem.nitems_read(0)) as pause:
-            print(f"listening at {radio.frequency / 1e6:g} MHz; Ctrl-C stops", file=sys.stderr)
+    with driver_log.capturing() as log:
+        session = Listening(radio, log)
+        with session.running() as pause:
+            where = f"{radio.frequency / 1e6:g} MHz for {radio.symbol_rate / 1e6:g} Msymbol/s"
+            print(f"listening at {where}; Ctrl-C stops", file=sys.stderr)
             good, deadline = 0, math.inf if given is None else time.monotonic() + patience
-            while pause() and time.monotonic() < deadline:
-                report = modem.report()
+            while pause():
+                report = session.modem.report() | {"overflows": session.overflows}
                 if report["good"] > good:
                     good, deadline = report["good"], time.monotonic() + patience
-                yield report, inbox.drain()
-    yield modem.report(), inbox.drain()
+                elif time.monotonic() > deadline:
+                    break
+                yield report, session.packets.drain()
+    yield session.modem.report(), session.packets.drain()
 
 
 def _loss(assembly: Assembly) -> str:
@@ -142,10 +148,14 @@ def _print(
                 "bytes": file and file.size,
                 "missing": file and file.missing(),
                 "partial": str(file.path) if file and not whole else None,
+                "repaired": file.repaired if file else 0,
+                "overflows": report["overflows"],
                 **{name: report.get(name) for name in names},
             }
         )
     elif report["good"] + report["bad"]:
         if file and whole:
-            print(f"received {arguments.file} whole: {file.size:,} bytes, and the hash is right")
+            repaired = f"; {file.repaired:,} lost packets were repaired" if file.repaired else ""
+            size = f"{file.size:,} bytes, and the hash is right"
+            print(f"received {arguments.file} whole: {size}{repaired}")
         print(describe_report(report))

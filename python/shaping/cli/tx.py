@@ -5,29 +5,33 @@ Transmitting needs a licence or a band that allows it; a cable needs an attenuat
 
 examples:
   gr_shaping tx photo.jpg --mode qam64-4.0 --iq photo.cs8
-  gr_shaping tx photo.jpg --radio hackrf --frequency 2.45e9 --repeat
+  gr_shaping tx photo.jpg --radio hackrf --frequency 2.45e9 --parity 10
 """
 
 import argparse
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
 
-from ..arguments import integer
-from ..modem.modem import AMPLITUDE, HACKRF_PADDING, ModemTx, transmitter
+from ..arguments import integer, real
+from ..modem.modem import AMPLITUDE, ModemTx
 from ..modem.modes import DEFAULT_MODE, Mode, mode_named
-from ..radio import devices, streaming
+from ..radio import driver_log
+from ..radio.devices import HACKRF_BUFFER
+from ..radio.session import Sending
 from ..recordings import samples as recordings
 from ..recordings.sigmf_files import Description
-from ..transfer import files as transfer
+from ..transfer import galois
+from ..transfer.outgoing import Outgoing, opened
 from . import air, output
 
 _ENDLESS = 0
-_SETTLING_SECONDS = 0.05
+
+
+def _percent(text: str) -> float:
+    return float(text.removesuffix("%"))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +47,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="send the file N times, or until Ctrl-C, so that the receiver can fill its gaps",
     )
+    add(
+        "--parity",
+        type=_percent,
+        default=0,
+        metavar="PERCENT",
+        help="add this share of repair packets, each of which stands in for any lost one",
+    )
     add("--amplitude", type=float, default=AMPLITUDE, help=f"RMS; default: {AMPLITUDE}")
     air.add_arguments(parser, transmit=True)
     output.add_json_flag(parser)
@@ -51,34 +62,50 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     mode, sps = mode_named(arguments.mode), air.sps_of(arguments)
     repeat = integer("--repeat", arguments.repeat, _ENDLESS, 10**9)
-    radio = air.radio_of(arguments) if arguments.radio else None
+    real("--amplitude", arguments.amplitude, 1e-6, 1)
+    if parity := real("--parity", arguments.parity, 0, 100):
+        galois.library()
+    radio = air.radio_of(arguments, transmit=True) if arguments.radio else None
     if not radio:
         _check_recording(arguments)
-    passes = 0
+    air.warn_of_unused(arguments)
+    passes, session = 0, None
 
-    def packets(file: transfer.Outgoing) -> Iterator[bytes]:
+    def packets(file: Outgoing) -> Iterator[bytes]:
         nonlocal passes
-        step = file.size / file.count(mode.packet_bytes)
         with output.byte_bar(file.size * repeat or None) as bar:
             while repeat == _ENDLESS or passes < repeat:
-                for packet in file.packets(mode.packet_bytes):
+                for packet in file.packets(passes):
                     yield packet
-                    bar.update(math.floor(step))
+                    bar.update(file.size // file.count)
+                    if session and session.underflows:
+                        bar.set_postfix_str(f"{session.underflows} underflows", refresh=False)
                 passes += 1
 
-    with transfer.opened(arguments.file) as source:
-        file = transfer.Outgoing(source, arguments.file)
+    with opened(arguments.file) as source:
+        file = Outgoing(source, arguments.file, mode.packet_bytes, parity)
         try:
             if radio:
-                _transmit(packets(file), mode, radio, arguments.amplitude)
+                with driver_log.capturing() as log:
+                    session = Sending(radio, log, mode.name, arguments.amplitude)
+                    session.send(packets(file))
             else:
                 _record(packets(file), mode, sps, arguments)
         except KeyboardInterrupt:
             if repeat != _ENDLESS:
                 raise
-    frames = file.count(mode.packet_bytes)
-    sent = {"mode": mode.name, "bytes": file.size, "frames": frames, "passes": passes, "sps": sps}
-    _report(sent, mode, arguments)
+        finally:
+            air.warn_of_breaks(underflows := session.underflows if session else 0, "underflow")
+    if session:  # a pass counts once it has left the driver, not when it is queued
+        passes = min(passes, session.packets_gone // file.count)
+        if not passes:
+            raise KeyboardInterrupt
+    sent = {"mode": mode.name, "bytes": file.size, "frames": file.count, "passes": passes}
+    _report(
+        sent | {"sps": sps, "repair_frames": file.repairs, "underflows": underflows},
+        mode,
+        arguments,
+    )
     return 0
 
 
@@ -97,34 +124,23 @@ def _check_recording(arguments: argparse.Namespace) -> None:
 
 def _record(packets: Iterator[bytes], mode: Mode, sps: int, arguments: argparse.Namespace) -> None:
     modem = ModemTx(mode.name, sps, arguments.amplitude)
-    about = Description(mode.name, sps, arguments.sample_rate, arguments.frequency)
+    about = Description(mode.name, sps, air.sample_rate_of(arguments), arguments.frequency)
     with recordings.writing(arguments.iq, arguments.format, about) as write:
         for packet in packets:
             write(modem.send(packet))
         write(modem.flush())
         if recordings.format_of(arguments.iq, arguments.format) == "cs8":
-            write(np.zeros(HACKRF_PADDING, np.complex64))  # hackrf_transfer plays such files
-
-
-def _transmit(packets: Iterator[bytes], mode: Mode, radio: devices.Radio, amplitude: float) -> None:
-    sender = transmitter(mode.name, radio.sps, amplitude, True, devices.PADDING)
-    flowgraph = gr.top_block()
-    with output.quiet_gnuradio():
-        flowgraph.connect(sender, *radio.blocks(transmit=True))
-        with streaming.running(flowgraph, lambda: sender.nitems_written(0)) as pause:
-            # Idle frames come first, while the radio's oscillator and amplifiers settle.
-            while sender.nitems_written(0) < _SETTLING_SECONDS * radio.sample_rate and pause():
-                pass
-            streaming.send_all(sender, packets, pause)
+            write(np.zeros(HACKRF_BUFFER, np.complex64))  # hackrf_transfer plays such files
 
 
 def _report(sent: dict[str, Any], mode: Mode, arguments: argparse.Namespace) -> None:
-    sent["sample_rate"] = arguments.sample_rate
-    sent["seconds"] = sent["frames"] * mode.frame_symbols * sent["sps"] / arguments.sample_rate
+    sent["sample_rate"] = air.sample_rate_of(arguments)
+    sent["seconds"] = sent["frames"] * mode.frame_symbols * sent["sps"] / sent["sample_rate"]
     with output.results(on_stderr=arguments.iq in ("-", "/dev/stdout")):
         if arguments.json:
             output.print_json(sent)
         else:
+            repairs = ", {repair_frames:,} of them for repair" if sent["repair_frames"] else ""
             times = "" if sent["passes"] == 1 else ", {passes} times"
-            line = "sent {bytes:,} bytes in {frames:,} frames of {mode}" + times
+            line = "sent {bytes:,} bytes in {frames:,} frames of {mode}" + repairs + times
             print(f"{line}; a pass takes {{seconds:.3g}} s at {{sample_rate:g}} S/s".format(**sent))

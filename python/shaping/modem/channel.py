@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import analog, blocks, channels, gr
 
 from ..arguments import choice, integer, real
-from .modem import AMPLITUDE, checked_sps
+from .modem import AMPLITUDE
 from .modes import ROLL_OFF
 
 IMPAIRMENTS = ("none", "offsets", "all")
@@ -36,7 +36,10 @@ class channel(gr.hier_block2):
     ) -> None:
         port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "channel", port, port)
-        self._sps, self._amplitude = checked_sps(sps), real("amplitude", amplitude, 1e-6, 1)
+        self._sps, self._amplitude = (
+            integer("sps", sps, 2, 16),
+            real("amplitude", amplitude, 1e-6, 1),
+        )
         severity = IMPAIRMENTS.index(choice("impairments", impairments, IMPAIRMENTS))
         seed = 4 * integer("seed", seed, 0, 1 << 28) + 1  # to GNU Radio, 0 means the time of day
         chain = []

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The modem, as blocks and on NumPy arrays. docs/frames.md defines its signal."""
+"""The modem on NumPy arrays. docs/frames.md defines its signal."""
 
 import threading
 from collections.abc import Mapping
@@ -11,61 +11,40 @@ from numpy.typing import ArrayLike
 
 from .. import _native, arguments
 from ..arguments import Samples
-from .modes import DEFAULT_MODE, mode_named, modes
+from .modes import DEFAULT_MODE, ROLL_OFF, mode_named, modes
 
 AMPLITUDE = 0.3
 """The usual RMS. I and Q of shaped QAM then pass 1 a few times in a million samples."""
 
-HACKRF_PADDING = 131072
-"""A HackRF holds samples back until it has this many."""
+MIN_SPS, MAX_SPS = 1.5, 1024
+HALF_WIDTH = (1 + ROLL_OFF) / 2
+"""Of the signal, in symbol rates."""
 
 
-def _modes() -> list[_native.Mode]:
+def native_modes() -> list[_native.Mode]:
     return [mode.codec for mode in modes().values()]
 
 
-def checked_sps(sps: int) -> int:
-    return arguments.integer("sps", sps, 2, 16)
+def checked_sps(sps: float) -> float:
+    value = arguments.real("sps", sps, MIN_SPS, MAX_SPS)
+    return int(value) if value.is_integer() else value
 
 
-def _sending(mode: str, sps: int, amplitude: float) -> tuple[list[_native.Mode], str, int, float]:
+def sampling(sps: float, offset: float, half_width: float = 0) -> _native.Sampling:
+    room = checked_sps(sps) / 2 - half_width
+    return _native.Sampling(sps, arguments.real("offset, in symbol rates,", offset, -room, room))
+
+
+def sending(
+    mode: str, sps: float, amplitude: float, offset: float
+) -> tuple[list[_native.Mode], str, _native.Sampling, float]:
+    """The checked arguments of a native transmitter."""
     checked = (
         mode_named(mode).name,
-        checked_sps(sps),
+        sampling(sps, offset, HALF_WIDTH),
         arguments.real("amplitude", amplitude, 1e-6, 1),
     )
-    return _modes(), *checked
-
-
-def transmitter(
-    mode: str = DEFAULT_MODE,
-    sps: int = 2,
-    amplitude: float = AMPLITUDE,
-    continuous: bool = False,
-    padding: int = 0,
-) -> _native.transmitter:
-    """A block that turns PDUs of 1 byte to 1 MiB on its port "in" into complex samples.
-
-    mode: one of modes(). set_mode(), or a name sent to the port "mode", changes it.
-    sps: samples a symbol, 2 to 16.
-    amplitude: the samples' RMS. I and Q are clipped at 1.
-    continuous: whether idle frames fill the gaps between packets; otherwise bursts end.
-    padding: zero samples after each burst. A HackRF needs 131072.
-    """
-    return _native.transmitter(
-        *_sending(mode, sps, amplitude),
-        arguments.flag("continuous", continuous),
-        arguments.integer("padding", padding, 0, 1 << 30),
-    )
-
-
-def receiver(sps: int = 2) -> _native.receiver:
-    """A block that finds frames of any mode in complex samples, `sps` to a symbol.
-
-    Its port "out" gives the packets as PDUs. For each frame, "status" gives a dictionary with the
-    fields of Frame, and "symbols" the equalised data symbols.
-    """
-    return _native.receiver(_modes(), checked_sps(sps))
+    return native_modes(), *checked
 
 
 def describe_report(report: Mapping[str, Any]) -> str:
@@ -108,9 +87,13 @@ class ModemTx:
     """The transmitter without a flowgraph. Join what send() and flush() return, in order."""
 
     def __init__(
-        self, mode: str = DEFAULT_MODE, sps: int = 2, amplitude: float = AMPLITUDE
+        self,
+        mode: str = DEFAULT_MODE,
+        sps: float = 2,
+        amplitude: float = AMPLITUDE,
+        offset: float = 0.0,
     ) -> None:
-        self._modem = _native.ModemTx(*_sending(mode, sps, amplitude))
+        self._modem = _native.ModemTx(*sending(mode, sps, amplitude, offset))
         self._lock = threading.Lock()
 
     def set_mode(self, name: str) -> None:
@@ -120,12 +103,8 @@ class ModemTx:
 
     def send(self, packet: bytes) -> Samples:
         """Queues a packet of 1 byte to 1 MiB, and returns the frames that are now full."""
-        try:
-            data = bytes(memoryview(packet))
-        except TypeError:
-            raise TypeError(f"packet must be bytes, not {type(packet).__name__}") from None
         with self._lock:
-            self._modem.send(data)
+            self._modem.send(packet)
             return self._modem.write(False)
 
     def flush(self) -> Samples:
@@ -138,7 +117,7 @@ class ModemRx:
     """The receiver without a flowgraph."""
 
     def __init__(self, sps: int = 2) -> None:
-        self._modem = _native.ModemRx(_modes(), checked_sps(sps))
+        self._modem = _native.ModemRx(native_modes(), arguments.integer("sps", sps, 2, 16))
         self._lock = threading.Lock()
 
     def feed(self, samples: ArrayLike) -> list[Frame]:

@@ -3,7 +3,6 @@
 
 import queue
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,8 +16,12 @@ STALL_SECONDS = 5
 _BACKLOG = 1 << 20  # bytes in a transmitter's queue; a quarter of a second at 20 MS/s
 
 
+abandoned: list[gr.top_block] = []
+"""Flowgraphs that did not stop. Python cannot exit in the usual way under them."""
+
+
 class Inbox(gr.basic_block):
-    """Puts what convert() makes of each PDU on the port "in" into the queue `items`."""
+    """Puts what convert() makes of the value of each pair on the port "in" into a queue."""
 
     def __init__(self, convert: Callable[[Any], Any] | None = None) -> None:
         gr.basic_block.__init__(self, "inbox", None, None)
@@ -35,46 +38,51 @@ class Inbox(gr.basic_block):
 
 
 @contextmanager
-def running(flowgraph: gr.top_block, samples: Callable[[], int]) -> Iterator[Callable[[], bool]]:
+def running(
+    flowgraph: gr.top_block, watch: Callable[[bool], None] = lambda started: None
+) -> Iterator[Callable[[], bool]]:
     """Starts the flowgraph, and stops it at the end.
 
-    Yields a function that pauses briefly and says whether the flowgraph still runs. It raises
-    OSError once `samples` has stood still for STALL_SECONDS.
+    Yields a function that pauses briefly and says whether the flowgraph still runs. `watch` is
+    called in each pause, also before the start is over, and may raise an error.
     """
     # Thread.join() will not do: once Ctrl-C has interrupted it, it says that the thread has ended.
     # Python would then exit under the blocks that still run, and abort.
-    ended = threading.Event()
-    count, moved = -1, time.monotonic()
+    started, ended, errors = threading.Event(), threading.Event(), []
 
-    def wait() -> None:
-        flowgraph.wait()
+    def run_to_end() -> None:
+        try:
+            flowgraph.start()  # which never returns if a block's start() throws
+        except (RuntimeError, ValueError) as error:
+            errors.append(error)
+        started.set()
+        if not errors:
+            flowgraph.wait()
         ended.set()
 
     def pause() -> bool:
-        nonlocal count, moved
-        ended.wait(0.005)
-        if (now := samples()) != count:
-            count, moved = now, time.monotonic()
-        elif time.monotonic() - moved > STALL_SECONDS:
-            raise OSError(f"the radio has moved no samples for {STALL_SECONDS} s; is it unplugged?")
-        return not ended.is_set()
+        alive = not ended.wait(0.005)
+        watch(True)
+        return alive
 
     try:
-        try:
-            flowgraph.start()
-        except RuntimeError as error:
-            raise OSError(f"the radio does not start: {error}") from None
-        finally:  # Ctrl-C may come just when it has started
-            threading.Thread(target=wait, daemon=True).start()
+        threading.Thread(target=run_to_end, daemon=True).start()
+        while not started.wait(0.005):
+            watch(False)
+        if errors:
+            raise OSError(f"the flowgraph does not start: {errors[0]}")
         yield pause
     finally:
-        flowgraph.stop()
-        ended.wait(STALL_SECONDS)
+        abandoned.append(flowgraph)
+        if started.wait(1):
+            flowgraph.stop()
+            if ended.wait(STALL_SECONDS):
+                abandoned.remove(flowgraph)
 
 
 def run(flowgraph: gr.top_block) -> None:
     """GNU Radio's own run() takes Ctrl-C for the end of the data; this passes it on."""
-    with running(flowgraph, time.monotonic_ns) as pause:  # no radio here, so never a stall
+    with running(flowgraph) as pause:
         while pause():
             pass
 

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The modem as blocks."""
+
+from .. import _native
+from ..arguments import flag, integer, real
+from ..modem.modem import AMPLITUDE, native_modes, sending
+from ..modem.modes import DEFAULT_MODE
+
+
+def _bursts(continuous: bool, padding: int) -> tuple[bool, int]:
+    return flag("continuous", continuous), integer("padding", padding, 0, 1 << 30)
+
+
+def transmitter(
+    mode: str = DEFAULT_MODE,
+    sps: float = 2,
+    amplitude: float = AMPLITUDE,
+    continuous: bool = False,
+    padding: int = 0,
+    offset: float = 0.0,
+) -> _native.transmitter:
+    """A block that turns PDUs of 1 byte to 1 MiB on its port "in" into complex samples.
+
+    mode: one of modes(). set_mode(), or a name sent to the port "mode", changes it.
+    sps: samples a symbol, any number from 1.5 to 1024.
+    amplitude: the samples' RMS. I and Q are clipped at 1.
+    continuous: whether idle frames fill the gaps between packets; otherwise bursts end.
+    padding: zero samples after each burst. A HackRF needs 131072 to let a burst out, and 3145728
+        if the flowgraph then ends.
+    offset: where the signal's centre lies, in symbol rates.
+    """
+    return _native.transmitter(
+        *sending(mode, sps, amplitude, offset), *_bursts(continuous, padding)
+    )
+
+
+def stream_transmitter(
+    mode: str = DEFAULT_MODE,
+    sps: float = 2,
+    amplitude: float = AMPLITUDE,
+    continuous: bool = False,
+    padding: int = 0,
+    offset: float = 0.0,
+    latency: float = 0.02,
+) -> _native.stream_transmitter:
+    """A block that turns a stream of bytes into complex samples, and ends after the last.
+
+    It takes bytes only as fast as its samples leave. They wait at most `latency` seconds for others
+    to fill their frame, and not at all if `continuous`. The other arguments are transmitter()'s.
+    """
+    return _native.stream_transmitter(
+        *sending(mode, sps, amplitude, offset),
+        *_bursts(continuous, padding),
+        real("latency, in seconds,", latency, 0, 3600),
+    )
+
+
+def receiver(sps: int = 2) -> _native.receiver:
+    """A block that finds frames of any mode in complex samples, `sps` to a symbol.
+
+    Its port "out" gives the packets as PDUs. For each frame, "status" gives a dictionary with the
+    fields of Frame, and "symbols" the equalised data symbols.
+    """
+    return _native.receiver(native_modes(), integer("sps", sps, 2, 16))
+
+
+def stream_receiver(sps: int = 2, *, end_with_stream: bool = False) -> _native.stream_receiver:
+    """A block that turns complex samples into the bytes that a stream_transmitter() took.
+
+    The first byte after a gap has the tag "shaping_gap", with the number of bytes lost; gaps() and
+    lost() count them. It ends with its input, or with `end_with_stream` after the sender's last
+    byte. All else is as in receiver().
+    """
+    return _native.stream_receiver(
+        native_modes(), integer("sps", sps, 2, 16), flag("end_with_stream", end_with_stream)
+    )

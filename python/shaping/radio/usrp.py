@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A USRP through gr-uhd, with its oscillator beside the signal where there is room."""
+
+import contextlib
+import os
+from typing import Any
+
+from ..modem.modem import HALF_WIDTH
+from .devices import Radio
+
+
+def oscillator_offset(radio: Radio, master_clock: float, bandwidth: float) -> float:
+    """How far from the signal to tune, in Hz. The USRP shifts the signal back digitally.
+
+    That shift runs at the master clock, which on a B2xx above 15.36 MS/s is the sample rate itself.
+    What it pushes past half the clock comes back on the other side, outside the channel. The
+    filters after it are flat to 0.4 of the clock, and to half the analogue `bandwidth`.
+    """
+    half_width = HALF_WIDTH * radio.symbol_rate
+    room = min(0.4 * master_clock, bandwidth / 2 or master_clock) - half_width
+    return min(room, radio.sample_rate / 2) if room >= 1.1 * half_width else 0
+
+
+def open_usrp(radio: Radio) -> Any:
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    from gnuradio import uhd
+
+    stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+    if radio.transmit:
+        usrp = uhd.usrp_sink(radio.args, stream, "")
+    else:
+        usrp = uhd.usrp_source(radio.args, stream)
+        with contextlib.suppress(RuntimeError):  # most have no AGC
+            usrp.set_rx_agc(False, 0)
+    if radio.antenna:
+        usrp.set_antenna(radio.antenna, 0)
+    usrp.set_samp_rate(radio.sample_rate)  # which may change the master clock
+    offset = oscillator_offset(radio, usrp.get_clock_rate(0), usrp.get_bandwidth(0))
+    usrp.set_center_freq(uhd.tune_request(radio.frequency, offset), 0)
+    if not radio.is_tuned(usrp.get_center_freq(0)):  # it has no digital shift
+        usrp.set_center_freq(uhd.tune_request(radio.frequency, 0), 0)
+    radio.check(usrp.get_samp_rate(), usrp.get_center_freq(0))
+    gains = usrp.get_gain_range(0)
+    usrp.set_gain(radio.gain_within(gains.start(), gains.stop()), 0)
+    return usrp
