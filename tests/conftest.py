@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
+import fcntl
 import os
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from gnuradio import shaping
 from hypothesis import HealthCheck, settings
 
-from support.air import Air, build_driver
+from support.air import NO_NAMESPACE, Air, isolation
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -36,17 +37,25 @@ def simd(request):
     shaping.set_simd_target(before)
 
 
-@pytest.fixture(scope="session")
-def driver_folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("driver")
-    build_driver(folder)
-    return folder
-
-
 @pytest.fixture
-def air(tmp_path, driver_folder):
-    with contextlib.closing(Air(tmp_path, driver_folder)) as made:
+def air(tmp_path):
+    if not isolation():
+        pytest.skip(NO_NAMESPACE)
+    with contextlib.closing(Air(tmp_path)) as made:
         yield made
+
+
+@pytest.fixture(autouse=True)
+def processor_share(request, tmp_path_factory):
+    """A test that must keep up with a radio has the machine to itself."""
+    shared = tmp_path_factory.getbasetemp().parent
+    alone = request.node.get_closest_marker("realtime")
+    with (shared / "turnstile").open("w") as turnstile, (shared / "machine").open("w") as machine:
+        fcntl.flock(turnstile, fcntl.LOCK_EX)
+        fcntl.flock(machine, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
+        fcntl.flock(turnstile, fcntl.LOCK_UN)
+        yield
+        fcntl.flock(machine, fcntl.LOCK_UN)  # a forked worker may keep the file open
 
 
 @pytest.fixture(autouse=True)

@@ -8,6 +8,7 @@ parameters.
 import ctypes
 import faulthandler
 import json
+import os
 import runpy
 import sys
 import threading
@@ -17,8 +18,8 @@ from pathlib import Path
 from gnuradio import uhd
 from PyQt5 import Qt
 
-# Opening a USRP would search the network.
-uhd.usrp_sink = uhd.usrp_source = lambda *_: sys.exit("a USRP was opened")
+if "AIR" not in os.environ:  # outside Air's namespace, opening a USRP would search the network
+    uhd.usrp_sink = uhd.usrp_source = lambda *_: sys.exit("a USRP was opened")
 
 faulthandler.enable()
 script, condition, parameters = [*sys.argv[1:], "{}"][:3]
