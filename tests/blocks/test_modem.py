@@ -102,3 +102,36 @@ def test_unusable_messages_are_handed_back():
 def test_bad_arguments_are_named(call, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    "packet",
+    [np.array([104, 105, 33]), np.array([104, 105, 33], ">u2"), [104, 105, 33], memoryview(b"hi!")],
+)
+def test_an_array_is_sent_as_its_values(packet):
+    modem, sender = shaping.ModemTx(SHORT.name), shaping.transmitter(SHORT.name)
+    (frame,) = shaping.ModemRx().feed(np.r_[modem.send(packet), modem.flush()])
+    sender.send(packet)
+    assert frame.packets == [b"hi!"] and sender.queued() == 2 + 3
+
+
+@pytest.mark.parametrize("packet", [np.array([256]), np.array([-1]), np.ones(3), 5, None])
+def test_what_is_no_bytes_is_refused(packet):
+    for sender in (shaping.ModemTx(), shaping.transmitter()):
+        with pytest.raises((TypeError, ValueError), match="integers from 0 to 255"):
+            sender.send(packet)
+
+
+def test_a_backlog_is_reported_and_then_refused():
+    flowgraph, sender, status = gr.top_block(), shaping.transmitter(), blocks.message_debug()
+    flowgraph.connect(sender, blocks.throttle(8, 1e5), blocks.null_sink(8))
+    flowgraph.msg_connect(sender, "status", status, "store")
+    with running(flowgraph):
+        with pytest.raises(ValueError, match="256 MiB are waiting"):
+            for _ in range(260):
+                sender.send(bytes(1 << 20))
+        post(sender, pdu(bytes(1 << 20)))
+        wait_until(lambda: status.num_messages() == 5)
+    errors = [pmt.dict_ref(m, pmt.intern("error"), pmt.PMT_NIL) for m in messages_of(status)]
+    assert list(map(pmt.to_python, errors)) == 4 * ["backlog"] + ["refused"]
+    assert sender.refused() == 2 and 250 << 20 < sender.queued() <= 256 << 20

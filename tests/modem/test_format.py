@@ -108,6 +108,17 @@ def test_repeated_data_makes_no_spectral_lines():
     assert power[abs(frequency) > 0.35].max() < 1e-4 * np.median(flat)
 
 
+@pytest.mark.native
+@pytest.mark.parametrize(("up", "down", "offset"), [(3, 2, 0.1), (12, 5, -0.5), (40, 1, 17)])
+def test_any_rate_and_offset_agree_with_a_second_transmitter(up, down, offset, simd):
+    fine = burst(frame_symbols(SHORT, 0, fragment(b"abc")), up, 0.2)[::down]
+    wanted = fine * np.exp(2j * np.pi * offset * down / up * np.arange(len(fine)))
+    modem = shaping.ModemTx(SHORT.name, up / down, 0.2, offset)
+    samples = np.r_[modem.send(b"abc"), modem.flush()]
+    assert len(samples) - len(wanted) in (0, 1)
+    assert np.std(samples[: len(wanted)] - wanted) < 1e-3  # the pulse's last tap may differ
+
+
 @pytest.mark.parametrize("amplitude", [0.3, 1])
 def test_i_and_q_stay_within_one(amplitude, rng):
     samples = shaping.ModemTx("qam256-6.0", 4, amplitude).send(rng.bytes(200_000))
