@@ -16,7 +16,7 @@ parameters:
     qam16-2.4-short-uniform, qam64-4.0-short, qam64-4.0-short-uniform]
 - id: sps
   label: Samples per Symbol
-  dtype: int
+  dtype: real
   default: '2'
 - id: amplitude
   label: Amplitude (RMS)
@@ -34,6 +34,11 @@ parameters:
   dtype: int
   default: '131072'
   hide: ${ 'all' if continuous else 'none' }
+- id: offset
+  label: Offset (symbol rates)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if offset else 'part' }
 
 inputs:
 - id: in
@@ -53,13 +58,14 @@ outputs:
 
 asserts:
 - ${ mode in shaping.modes() }
-- ${ 2 <= sps <= 16 }
+- ${ 1.5 <= sps <= 1024 }
+- ${ abs(offset) <= sps / 2 - 0.625 }
 - ${ 1e-6 <= amplitude <= 1 }
 - ${ 0 <= padding <= 2**30 }
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.transmitter(${mode}, ${sps}, ${amplitude}, ${continuous}, ${padding})
+  make: shaping.transmitter(${mode}, ${sps}, ${amplitude}, ${continuous}, ${padding}, ${offset})
   callbacks:
   - set_mode(${mode})
 
@@ -74,6 +80,8 @@ documentation: |-
 
   Padding: zero samples after a burst. A HackRF holds a burst back unless 131072 follow.
 
-  Packets queue without limit, so do not send faster than the mode carries them.
+  Offset: moves the signal away from a radio's DC spike. Unlike a Rotator, it keeps I and Q within 1.
+
+  Packets that come faster than the mode carries them queue up. That is reported from 16 MiB on, and at 256 MiB they are refused. For a file or any other stream, use the Stream Transmitter.
 
 file_format: 1

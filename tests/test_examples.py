@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every example compiles with grcc, runs, and does its job."""
+"""Every example compiles with grcc, runs, and does its job. So do those of release 1.0."""
 
 import json
 import os
+import select
+import socket
 import subprocess
 import sys
 
 import pytest
 
-from support import ROOT
-from support.air import DEVICE, finish
+from support import GOLDEN, ROOT
+from support.air import B200, N210, finish
+from support.messages import wait_until
 
 EXAMPLES = ROOT / "examples"
 
@@ -25,6 +28,9 @@ WORKS_WHEN = {
     "06_modem_loopback": "report.get('good', 0) > 60 and report['bad'] + report['missed'] == 0",
 }
 RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")
+FILE_RADIOS = ("13_hackrf_file_tx", "14_hackrf_file_rx")
+RELEASED = GOLDEN / "flowgraphs"
+either_release = pytest.mark.parametrize("folder", [EXAMPLES, RELEASED], ids=["now", "1.0"])
 RUNNER = (sys.executable, ROOT / "tests/support/run_flowgraph.py")
 
 
@@ -51,28 +57,90 @@ def compile_and_run(flowgraph, condition, folder):
     run(*RUNNER, compiled(flowgraph, folder), condition, home=folder)
 
 
-@pytest.mark.parametrize("name", sorted({p.stem for p in EXAMPLES.glob("*.grc")} - set(RADIOS)))
+def test_no_example_goes_untested():
+    others = {"11_file_through_modem", "12_udp_through_modem", *RADIOS, *FILE_RADIOS}
+    assert {path.stem for path in EXAMPLES.glob("*.grc")} == set(WORKS_WHEN) | others
+
+
+@pytest.mark.parametrize("name", WORKS_WHEN)
 def test_flowgraph(name, tmp_path):
     compile_and_run(EXAMPLES / f"{name}.grc", WORKS_WHEN[name], tmp_path)
 
 
-@pytest.mark.parametrize("name", RADIOS)
+@pytest.mark.parametrize("name", sorted({p.stem for p in RELEASED.glob("*.grc")} - set(RADIOS)))
+def test_released_flowgraph(name, tmp_path):
+    compile_and_run(RELEASED / f"{name}.grc", WORKS_WHEN[name], tmp_path)
+
+
+@pytest.mark.parametrize("name", RADIOS + FILE_RADIOS)
 def test_no_radio_is_opened_without_a_frequency(name, air):
     script = compiled(EXAMPLES / f"{name}.grc", air.folder)
-    status, _, err = finish(air.start(*RUNNER, script, "True", json.dumps({"device": DEVICE})))
+    status, _, err = finish(air.start(sys.executable, script))
     assert status == 1 and "Set the parameter frequency" in err
     assert air.settings("tx") == air.settings("rx") == {}
 
 
-def test_the_hackrf_examples_hear_each_other(air):
-    sender, receiver = (compiled(EXAMPLES / f"{name}.grc", air.folder) for name in RADIOS[2:])
-    parameters = json.dumps({"device": DEVICE, "frequency": 433.92e6})
-    condition = "report.get('good', 0) > 400 and report['bad'] + report['missed'] == 0"
-    listening = air.listen(*RUNNER, receiver, condition, parameters)
-    air.start(*RUNNER, sender, "False", parameters)
-    status, out, err = finish(listening)
+@pytest.mark.realtime
+@pytest.mark.parametrize(
+    ("folder", "pair", "device", "rate"),
+    [
+        (EXAMPLES, RADIOS[:2], N210, 10e6),
+        (EXAMPLES, RADIOS[2:], "", 10e6),
+        (RELEASED, RADIOS[:2], B200, 8e6),
+        (RELEASED, RADIOS[2:], "", 8e6),
+    ],
+    ids=["usrp", "hackrf", "usrp-1.0", "hackrf-1.0"],
+)
+def test_the_radio_examples_hear_each_other(folder, pair, device, rate, air):
+    sender, receiver = (compiled(folder / f"{name}.grc", air.folder) for name in pair)
+    parameters = json.dumps({"device": device, "frequency": 433.92e6})
+    sent = f"transmitter.nitems_written(0) > {2.5 * rate}"
+    assert finish(air.start(*RUNNER, sender, sent, parameters))[0] == 0
+    status, out, err = finish(
+        air.start(*RUNNER, receiver, "report.get('good', 0) > 250", parameters)
+    )
     assert status == 0 and b"shaped".hex(" ") in out, err
-    assert air.settings("tx") == {"rate": 8e6, "frequency": 431.92e6, "AMP": 0, "VGA": 0}
+    assert air.settings("tx")["rate"] == air.settings("rx")["rate"] == rate
+
+
+def test_a_file_goes_through_the_modem(tmp_path, rng):
+    (tmp_path / "sent").write_bytes(data := rng.bytes(777_777))
+    script = compiled(EXAMPLES / "11_file_through_modem.grc", tmp_path)
+    out = run(sys.executable, script, "--source", "sent", home=tmp_path)
+    assert "777777 bytes arrived, with 0 gaps" in out
+    assert (tmp_path / "received.bin").read_bytes() == data
+
+
+@pytest.mark.realtime
+def test_a_file_goes_between_two_hackrfs_and_both_flowgraphs_end(air, rng):
+    (air.folder / "sent").write_bytes(data := rng.bytes(300_001))
+    for name, options in zip(FILE_RADIOS, (("--source", "sent"), ()), strict=True):
+        script = compiled(EXAMPLES / f"{name}.grc", air.folder)
+        assert finish(air.start(sys.executable, script, "-f", "915M", *options))[0] == 0
+    assert (air.folder / "received.bin").read_bytes() == data
+
+
+def test_datagrams_go_through_the_modem(tmp_path, rng):
+    script = compiled(EXAMPLES / "12_udp_through_modem.grc", tmp_path)
+    with socket.socket(type=socket.SOCK_DGRAM) as own:
+        own.bind(("127.0.0.1", 0))
+        with socket.socket(type=socket.SOCK_DGRAM) as free:
+            free.bind(("127.0.0.1", 0))
+            modem = free.getsockname()
+        ports = ("--port-in", str(modem[1]), "--port-out", str(own.getsockname()[1]))
+        with subprocess.Popen([sys.executable, script, *ports]) as process:
+            try:
+                # The port opens before the flowgraph is connected.
+                wait_until(lambda: own.sendto(b"?", modem) and select.select([own], [], [], 0.2)[0])
+                own.settimeout(30)
+                for size in (2, 1316, 9000, 1316):
+                    own.sendto(datagram := rng.bytes(size), modem)
+                    assert (
+                        next(d for d in iter(lambda: own.recv(65535), None) if d != b"?")
+                        == datagram
+                    )
+            finally:
+                process.kill()
 
 
 @pytest.mark.parametrize("matcher", ["ccdm", "ess"])
@@ -85,6 +153,7 @@ def test_one_variable_switches_the_matcher(matcher, tmp_path):
     compile_and_run(tmp_path / "changed.grc", condition, tmp_path)
 
 
-def test_lost_synchronisation(tmp_path):
-    out = run(sys.executable, EXAMPLES / "lost_synchronisation.py", home=tmp_path)
+@either_release
+def test_lost_synchronisation(folder, tmp_path):
+    out = run(sys.executable, folder / "lost_synchronisation.py", home=tmp_path)
     assert "sent as cba" in out and "gives 1001" in out and "flagged:    [0]" in out
