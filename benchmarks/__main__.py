@@ -5,7 +5,7 @@ import sys
 from gnuradio import shaping
 
 SPEEDS = ("binary", "amplitudes", "coding", "modem")
-SLOW = ("gain", "losses", "thresholds")
+SLOW = ("gain", "losses", "thresholds", "radios")
 
 chosen = sys.argv[1:] or SPEEDS
 if set(chosen) - {*SPEEDS, *SLOW}:
@@ -17,4 +17,4 @@ for name in chosen:
     print(f"\n{name}: {module.__doc__}")
     module.run()
 if not sys.argv[1:]:
-    print(f"\nError rates take minutes each: ./run bench {' '.join(SLOW)}")
+    print(f"\nThese take minutes each: ./run bench {' '.join(SLOW)}")
