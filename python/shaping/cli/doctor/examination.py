@@ -4,6 +4,7 @@
 import shlex
 import shutil
 import sys
+from ctypes.util import find_library
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,7 @@ class Examination:
         extras = {
             "USRP": ("gnuradio.uhd" in own["files"], "a GNU Radio with gr-uhd"),
             "HackRF": (hackrf, "sudo apt-get install soapysdr-module-hackrf"),
+            "Repair packets": (bool(find_library("isal")), "sudo apt-get install libisal2"),
             "SigMF": ("sigmf" not in own["missing"], _pip(sys.executable, "install sigmf")),
             "Dask": (
                 "distributed" not in own["missing"],
