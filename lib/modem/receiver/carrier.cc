@@ -8,20 +8,20 @@ namespace gr::shaping
 namespace
 {
 
-constexpr size_t head_piece = 16; // symbols that share a knot
-constexpr size_t head_knots = prefix_symbols / head_piece;
+constexpr size_t prefix_piece = 16; // symbols that share a knot
+constexpr size_t prefix_knots = prefix_symbols / prefix_piece;
 
 // Variances of the phase's step in a symbol, and by how many noise powers each must predict the
 // pilots better than the first, which suits linewidths up to 2e-6 of the symbol rate.
 struct walk {
     float variance;
-    float handicap;
+    float penalty;
 };
 constexpr std::array<walk, 4> walks = {{{4e-6F, 0}, {3e-7F, 0.5F}, {4e-5F, 3}, {4e-4F, 6}}};
 
 } // namespace
 
-sample carrier_track::turn_at(double time) const
+sample carrier_track::carrier_at(double time) const
 {
     return std::polar(1.0F, static_cast<float>(two_pi * d_frequency * time));
 }
@@ -33,7 +33,7 @@ void carrier_track::find_frequency(const frame_layout& layout, iq_view pilots)
     for (size_t lag = 1; 3 * lag <= 2 * layout.pilots && lag * layout.spacing < 6000; lag *= 3) {
         const auto span = static_cast<double>(lag * (layout.spacing + 1));
         const sample turn = inner(pilots, pilots + lag, layout.pilots - lag);
-        d_frequency += std::arg(turn * std::conj(turn_at(span))) / (two_pi * span);
+        d_frequency += std::arg(turn * std::conj(carrier_at(span))) / (two_pi * span);
     }
 }
 
@@ -53,7 +53,7 @@ float carrier_track::smooth(float step)
     sweep(d_knots.begin(), d_knots.end(), false);
     sweep(d_knots.rbegin(), d_knots.rend(), true);
     float misfit = 0;
-    for (size_t i = head_knots; i < d_knots.size(); ++i)
+    for (size_t i = prefix_knots; i < d_knots.size(); ++i)
         misfit += std::norm(d_knots[i].seen.sum - d_knots[i].from_others.mean());
     return misfit;
 }
@@ -62,16 +62,16 @@ void carrier_track::fit(const frame_layout& layout, iq_view gains, bool adapt)
 {
     find_frequency(layout, gains + prefix_symbols);
     d_knots.clear();
-    sample level = 0; // the head is too short for the phase to wander
-    for (size_t first = 0; first < prefix_symbols; first += head_piece) {
-        const float time = static_cast<float>(first) + (head_piece - 1) / 2.0F;
-        const sample sum = measure(gains + first, head_piece).sum * std::conj(turn_at(time));
-        d_knots.push_back({time, {sum, head_piece}, {}});
+    sample level = 0; // the header is too short for the phase to wander
+    for (size_t first = 0; first < prefix_symbols; first += prefix_piece) {
+        const float time = static_cast<float>(first) + (prefix_piece - 1) / 2.0F;
+        const sample sum = measure(gains + first, prefix_piece).sum * std::conj(carrier_at(time));
+        d_knots.push_back({time, {sum, prefix_piece}, {}});
         level += sum / float{prefix_symbols};
     }
     for (size_t i = 0; i < layout.pilots; ++i) {
         const auto time = static_cast<float>(layout.pilot_position(i));
-        d_knots.push_back({time, {gains[prefix_symbols + i] * std::conj(turn_at(time)), 1}, {}});
+        d_knots.push_back({time, {gains[prefix_symbols + i] * std::conj(carrier_at(time)), 1}, {}});
     }
 
     const float power = measure(gains, prefix_symbols).energy / prefix_symbols;
@@ -80,7 +80,7 @@ void carrier_track::fit(const frame_layout& layout, iq_view gains, bool adapt)
     size_t best = 0;
     float least = smooth(walks[0].variance * precision);
     for (size_t i = 1; adapt && i < walks.size(); ++i) {
-        const float misfit = smooth(walks[i].variance * precision) + walks[i].handicap * noise;
+        const float misfit = smooth(walks[i].variance * precision) + walks[i].penalty * noise;
         if (misfit < least) {
             least = misfit;
             best = i;
@@ -92,11 +92,12 @@ void carrier_track::fit(const frame_layout& layout, iq_view gains, bool adapt)
 
 sample carrier_track::at(size_t known) const
 {
-    const bool in_head = known < prefix_symbols;
-    const knot& near = d_knots[in_head ? known / head_piece : known - prefix_symbols + head_knots];
+    const bool in_prefix = known < prefix_symbols;
+    const knot& near =
+        d_knots[in_prefix ? known / prefix_piece : known - prefix_symbols + prefix_knots];
     const sample mean = (near.seen + near.from_others).mean();
     return mean / std::sqrt(std::norm(mean) + 1e-30F) *
-           turn_at(in_head ? static_cast<double>(known) : near.time);
+           carrier_at(in_prefix ? static_cast<double>(known) : near.time);
 }
 
 void carrier_track::undo(const frame_layout& layout, float* cycles) const

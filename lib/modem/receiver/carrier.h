@@ -6,7 +6,7 @@
 namespace gr::shaping
 {
 
-/// The carrier's phase through one frame, from its known symbols: the head, then the pilots.
+/// The carrier's phase through one frame, from its known symbols: the header, then the pilots.
 ///
 /// Decisions on shaped QAM near capacity are mostly wrong, so none are used. The phase is taken as
 /// a frequency and a random walk, which a Kalman filter from each end smooths.
@@ -45,7 +45,7 @@ private:
 
     void find_frequency(const frame_layout& layout, iq_view pilots);
     float smooth(float step);
-    sample turn_at(double time) const;
+    sample carrier_at(double time) const;
 
     double d_frequency = 0;
     std::vector<knot> d_knots;

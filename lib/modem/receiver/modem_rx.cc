@@ -2,7 +2,7 @@
 #include <gnuradio/shaping/modem.h>
 
 #include "modem/packets.h"
-#include "modem/receiver/frame_reader.h"
+#include "modem/receiver/frame_demodulator.h"
 
 #include <algorithm>
 #include <utility>
@@ -15,22 +15,22 @@ struct modem_rx::state {
 
     void run(const listener& to);
     bool look();
-    mode* mode_of(frame_header head);
-    void receive(const sighting& found, mode& used, const listener& to);
-    void begin_report(const sighting& found, const std::string& mode_name);
-    void fail(const sighting& found, const char* error, const listener& to);
+    mode* mode_of(frame_header header);
+    void receive(const detection& found, mode& used, const listener& to);
+    void begin_report(const detection& found, const std::string& mode_name);
+    void fail(const detection& found, const char* error, const listener& to);
     bool count_good(uint16_t counter);
 
     std::vector<mode> modes;
     size_t sps;
     front_end signal;
-    acquisition finder;
-    frame_reader reader;
+    detector finder;
+    frame_demodulator reader;
     packet_joiner packets;
 
-    int64_t cursor = 0;              // no frame is left to find before it
-    std::optional<int64_t> expected; // where a frame would follow the last one without a gap
-    std::optional<sighting> pending; // a frame that waits for its samples
+    int64_t cursor = 0;               // no frame is left to find before it
+    std::optional<int64_t> expected;  // where a frame would follow the last one without a gap
+    std::optional<detection> pending; // a frame that waits for its samples
 
     std::optional<uint16_t> last_counter; // of the last good frame
     uint64_t bad_since = 0;
@@ -43,15 +43,15 @@ struct modem_rx::state {
 bool modem_rx::state::look()
 {
     if (expected && *expected - cursor <= 64) {
-        if (signal.end() < excerpt::needs(*expected, prefix_symbols))
+        if (signal.end() < sample_window::needs(*expected, prefix_symbols))
             return false;
         pending = finder.examine(signal, *std::exchange(expected, std::nullopt));
         return true;
     }
-    size_t symbols = acquisition::stretch;
+    size_t symbols = detector::stretch;
     if (expected)
         symbols = std::min<size_t>(symbols, (*expected - cursor) / 2 - 16);
-    if (signal.end() < excerpt::needs(cursor, symbols + prefix_symbols))
+    if (signal.end() < sample_window::needs(cursor, symbols + prefix_symbols))
         return false;
     pending = finder.search(signal, cursor, symbols);
     if (!pending)
@@ -59,11 +59,11 @@ bool modem_rx::state::look()
     return true;
 }
 
-mode* modem_rx::state::mode_of(frame_header head)
+mode* modem_rx::state::mode_of(frame_header header)
 {
-    const auto found =
-        std::find_if(modes.begin(), modes.end(), [&](const mode& m) { return m.id == head.mode; });
-    return head.version == format_version && found != modes.end() ? &*found : nullptr;
+    const auto found = std::find_if(modes.begin(), modes.end(),
+                                    [&](const mode& m) { return m.id == header.mode; });
+    return header.version == format_version && found != modes.end() ? &*found : nullptr;
 }
 
 void modem_rx::state::run(const listener& to)
@@ -71,11 +71,11 @@ void modem_rx::state::run(const listener& to)
     while (pending || look()) {
         if (!pending)
             continue;
-        mode* used = mode_of(pending->head);
+        mode* used = mode_of(pending->header);
         if (used != nullptr &&
-            signal.end() < excerpt::needs(pending->start, frame_layout(*used).symbols()))
+            signal.end() < sample_window::needs(pending->start, frame_layout(*used).symbols()))
             break;
-        const sighting found = *std::exchange(pending, std::nullopt);
+        const detection found = *std::exchange(pending, std::nullopt);
         if (used != nullptr) {
             receive(found, *used, to);
         } else {
@@ -86,19 +86,19 @@ void modem_rx::state::run(const listener& to)
     signal.release(std::min(cursor, signal.end()) - front_end::lead);
 }
 
-void modem_rx::state::begin_report(const sighting& found, const std::string& mode_name)
+void modem_rx::state::begin_report(const detection& found, const std::string& mode_name)
 {
     report.error.clear();
     report.mode = mode_name;
-    report.counter = found.head.counter;
+    report.counter = found.header.counter;
     report.carrier_offset = found.frequency;
     report.snr_db = report.clock_ppm = report.iterations = 0;
     report.symbols.clear();
     report.note.clear();
 }
 
-// Samples may have been dropped, so the next frame can start anywhere after this one's head.
-void modem_rx::state::fail(const sighting& found, const char* error, const listener& to)
+// Samples may have been dropped, so the next frame can start anywhere after this one's header.
+void modem_rx::state::fail(const detection& found, const char* error, const listener& to)
 {
     cursor = found.start + 2 * int64_t{prefix_symbols};
     report.error = error;
@@ -120,7 +120,7 @@ bool modem_rx::state::count_good(uint16_t counter)
     return between == 0;
 }
 
-void modem_rx::state::receive(const sighting& found, mode& used, const listener& to)
+void modem_rx::state::receive(const detection& found, mode& used, const listener& to)
 {
     const frame_layout layout(used);
     begin_report(found, used.name);
@@ -132,10 +132,10 @@ void modem_rx::state::receive(const sighting& found, mode& used, const listener&
     const int64_t end = found.start + std::llround(length);
     expected = end;
     // The CRC alone decides: a decoder that fails only on parity bits has still got the data.
-    if (!descramble_and_check(found.head, bits, bytes))
+    if (!descramble_and_check(found.header, bits, bytes))
         return fail(found, "undecodable", to);
     cursor = end - 32;
-    const bool follows = count_good(found.head.counter);
+    const bool follows = count_good(found.header.counter);
     report.note = note_in(bytes);
     to.frame(report);
     packets.read(bytes, follows, [&](const auto& packet) { to.packet(report, packet); });
@@ -164,12 +164,12 @@ void modem_rx::feed(const sample* samples, size_t count, const listener& to)
 void modem_rx::finish(const listener& to)
 {
     state& own = *d_state;
-    const std::vector<sample> silence((acquisition::stretch + 2 * prefix_symbols) * own.sps);
+    const std::vector<sample> silence((detector::stretch + 2 * prefix_symbols) * own.sps);
     feed(silence.data(), silence.size(), to);
     // A frame that is still waiting was cut short, but a whole shorter one may lie within its span.
     while (own.pending) {
-        const sighting found = *std::exchange(own.pending, std::nullopt);
-        own.begin_report(found, own.mode_of(found.head)->name);
+        const detection found = *std::exchange(own.pending, std::nullopt);
+        own.begin_report(found, own.mode_of(found.header)->name);
         own.fail(found, "truncated", to);
         own.run(to);
     }

@@ -7,7 +7,7 @@
 namespace gr::shaping
 {
 
-timing find_timing(excerpt& frame, size_t symbols, iq_buffer& scratch)
+timing find_timing(sample_window& frame, size_t symbols, iq_buffer& scratch)
 {
     // The energy is a constant and a cosine of the timing; three timings give the cosine's phase.
     constexpr size_t piece = 256;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/receiver/excerpt.h"
+#include "modem/receiver/sample_window.h"
 
 namespace gr::shaping
 {
@@ -17,6 +17,6 @@ struct timing {
 ///
 /// This needs no known symbols and does not mind shaping. With echoes it is also the timing at
 /// which the band edges add up, so an equaliser at the symbol rate loses next to nothing.
-timing find_timing(excerpt& frame, size_t symbols, iq_buffer& scratch);
+timing find_timing(sample_window& frame, size_t symbols, iq_buffer& scratch);
 
 } // namespace gr::shaping

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/receiver/frame_reader.h"
+#include "modem/receiver/frame_demodulator.h"
 
 #include "modem/header_code.h"
 #include "modem/receiver/timing.h"
@@ -11,20 +11,20 @@
 namespace gr::shaping
 {
 
-void frame_reader::list_known(frame_header head, const frame_layout& layout)
+void frame_demodulator::list_known(frame_header header, const frame_layout& layout)
 {
-    const auto first = prefix_of(head);
+    const auto first = prefix_of(header);
     d_known.assign(first.begin(), first.end());
     d_positions.resize(prefix_symbols);
     std::iota(d_positions.begin(), d_positions.end(), 0);
     for (size_t i = 0; i < layout.pilots; ++i) {
-        d_known.push_back(pilot(head.counter, i));
+        d_known.push_back(pilot(header.counter, i));
         d_positions.push_back(layout.pilot_position(i));
     }
 }
 
 // Timing is found only within a symbol, and echoes can pull it past the half. The preamble decides.
-int frame_reader::whole_symbols_off(double first)
+int frame_demodulator::whole_symbols_off(double first)
 {
     const iq_view y = d_received.resize(preamble_symbols + 2);
     d_frame.read(first - 1, 0, preamble_symbols + 2, y);
@@ -39,7 +39,7 @@ int frame_reader::whole_symbols_off(double first)
 }
 
 // The equaliser's output at the known symbols, over what was sent.
-iq_view frame_reader::measure_gains()
+iq_view frame_demodulator::measure_gains()
 {
     const iq_view gains = d_at_known.resize(d_known.size());
     d_equaliser.predict(gains);
@@ -49,7 +49,7 @@ iq_view frame_reader::measure_gains()
 }
 
 // Echoes blur the phase and the phase blurs the echoes, so the two fits take turns.
-void frame_reader::train(const frame_layout& layout)
+void frame_demodulator::train(const frame_layout& layout)
 {
     d_equaliser.observe(d_received.start(), d_positions);
     for (const int round : {0, 1, 2}) {
@@ -62,8 +62,9 @@ void frame_reader::train(const frame_layout& layout)
     d_carrier.fit(layout, measure_gains(), true);
 }
 
-// `body` is what follows the head, equalised and without its phase.
-float frame_reader::collect(const frame_layout& layout, iq_view body, std::vector<sample>& data)
+// `body` is what follows the header, equalised and without its phase.
+float frame_demodulator::collect(const frame_layout& layout, iq_view body,
+                                 std::vector<sample>& data)
 {
     const iq_view gains = d_at_known.start();
     const auto count = static_cast<float>(d_known.size());
@@ -72,8 +73,8 @@ float frame_reader::collect(const frame_layout& layout, iq_view body, std::vecto
     const moments fit = measure(gains, d_known.size());
     const float gain = std::max(fit.sum.real() / count, 1e-6F);
     // A fit is closer to the symbols that it was made on than to the others.
-    const float optimism = (count + d_equaliser.freedom()) / (count - d_equaliser.freedom());
-    const float noise = (fit.energy / count / (gain * gain) - 1) * optimism;
+    const float overfit = (count + d_equaliser.freedom()) / (count - d_equaliser.freedom());
+    const float noise = (fit.energy / count / (gain * gain) - 1) * overfit;
 
     // A transmitter's carrier leak and IQ imbalance stand still only now.
     const size_t length = layout.symbols() - prefix_symbols;
@@ -86,8 +87,8 @@ float frame_reader::collect(const frame_layout& layout, iq_view body, std::vecto
     return std::isfinite(noise) ? std::clamp(noise, 1e-5F, 1e3F) : 1e3F;
 }
 
-float frame_reader::read(const front_end& signal, const sighting& found, const frame_layout& layout,
-                         frame_report& report)
+float frame_demodulator::read(const front_end& signal, const detection& found,
+                              const frame_layout& layout, frame_report& report)
 {
     const size_t symbols = layout.symbols();
     d_frame.load(signal, found.start, symbols);
@@ -100,7 +101,7 @@ float frame_reader::read(const front_end& signal, const sighting& found, const f
     d_frame.read(clock.first - equaliser::centre * (1 + clock.clock), clock.clock, count,
                  d_received.resize(count));
 
-    list_known(found.head, layout);
+    list_known(found.header, layout);
     train(layout);
     const size_t length = symbols - prefix_symbols;
     const iq_view body = d_equalised.resize(length);

@@ -17,7 +17,7 @@ sample image_share(moments found, size_t symbols);
 
 /// A stretch of the signal that can be cleaned, and then read through the matched filter at any
 /// timing. Times are in symbols from its start.
-class excerpt
+class sample_window
 {
 public:
     /// Symbols before the start and after the end that load() takes too, and that read() may reach.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/receiver/acquisition.h"
+#include "modem/receiver/detection.h"
 
 #include "modem/header_code.h"
 
@@ -28,7 +28,7 @@ sample phasor(double cycles)
 
 } // namespace
 
-acquisition::acquisition() : d_ones(products, 1)
+detector::detector() : d_ones(products, 1)
 {
     for (size_t i = 0; i < products; ++i)
         d_signs.push_back(preamble_sign(i) * preamble_sign(i + 1));
@@ -40,7 +40,7 @@ acquisition::acquisition() : d_ones(products, 1)
 }
 
 // The median of short means, which a strong burst in the same stretch does not move.
-sample acquisition::typical_offset(size_t symbols)
+sample detector::typical_offset(size_t symbols)
 {
     constexpr size_t piece = 64;
     constexpr size_t most = (stretch + prefix_symbols) / piece;
@@ -55,7 +55,7 @@ sample acquisition::typical_offset(size_t symbols)
 }
 
 // Scores have the mean 1 on noise of any level, and reach 95 on a clean preamble.
-void acquisition::correlate(size_t half, size_t symbols)
+void detector::correlate(size_t half, size_t symbols)
 {
     const size_t count = symbols + products;
     const iq_view y = d_symbols.resize(count + 1);
@@ -79,7 +79,7 @@ void acquisition::correlate(size_t half, size_t symbols)
     }
 }
 
-std::optional<sighting> acquisition::search(const front_end& signal, int64_t from, size_t symbols)
+std::optional<detection> detector::search(const front_end& signal, int64_t from, size_t symbols)
 {
     d_stretch.load(signal, from, symbols + prefix_symbols);
     if (!d_stretch.clean(typical_offset(symbols + prefix_symbols), 0, false))
@@ -94,10 +94,10 @@ std::optional<sighting> acquisition::search(const front_end& signal, int64_t fro
     return {};
 }
 
-acquisition::tone acquisition::find_preamble(double time)
+detector::tone detector::find_preamble(double time)
 {
     const iq_view y = d_symbols.resize(preamble_symbols);
-    d_head.read(time, 0, preamble_symbols, y);
+    d_prefix.read(time, 0, preamble_symbols, y);
     std::array<float, 2 * last_tone + 1> powers{};
     for (size_t i = 0; i < powers.size(); ++i)
         powers[i] = std::norm(inner(d_tones.start() + i * preamble_symbols, y, preamble_symbols));
@@ -108,15 +108,15 @@ acquisition::tone acquisition::find_preamble(double time)
             *peak / (preamble_symbols * measure(y, preamble_symbols).energy + 1e-30F)};
 }
 
-std::optional<sighting> acquisition::examine(const front_end& signal, int64_t position)
+std::optional<detection> detector::examine(const front_end& signal, int64_t position)
 {
-    d_head.load(signal, position, prefix_symbols);
-    if (!d_head.clean(d_head.mean(0, prefix_symbols), 0, false))
+    d_prefix.load(signal, position, prefix_symbols);
+    if (!d_prefix.clean(d_prefix.mean(0, prefix_symbols), 0, false))
         return {};
     const tone rough = find_preamble(0);
     if (!(rough.share > least_share))
         return {};
-    d_head.retune(rough.frequency);
+    d_prefix.retune(rough.frequency);
     tone best{0, 0};
     double best_time = 0;
     for (const double time : {-0.5, -0.25, 0.0, 0.25, 0.5}) {
@@ -134,11 +134,11 @@ std::optional<sighting> acquisition::examine(const front_end& signal, int64_t po
 }
 
 // At a low SNR the preamble's frequency may not hold to the header's end, so others are tried too.
-std::optional<sighting> acquisition::read_header(int64_t start, double time, double frequency)
+std::optional<detection> detector::read_header(int64_t start, double time, double frequency)
 {
     const iq_view y = d_symbols.resize(prefix_symbols);
     const iq_view turned = d_products.resize(prefix_symbols);
-    d_head.read(time, 0, prefix_symbols, y);
+    d_prefix.read(time, 0, prefix_symbols, y);
     for (const double error : {0.0, 7e-4, -7e-4, 14e-4, -14e-4}) {
         const auto untuned = [&, step = frequency + error](size_t i) {
             return y[i] * phasor(-step * static_cast<double>(i));
@@ -148,17 +148,17 @@ std::optional<sighting> acquisition::read_header(int64_t start, double time, dou
             gain += untuned(i) * preamble_sign(i) * std::conj(qpsk(0, 0));
         for (size_t i = 0; i < prefix_symbols; ++i)
             turned.set(i, untuned(i) * std::conj(gain));
-        const std::optional<frame_header> head = decode_header(turned + preamble_symbols);
-        if (!head)
+        const std::optional<frame_header> header = decode_header(turned + preamble_symbols);
+        if (!header)
             continue;
-        const auto known = prefix_of(*head);
+        const auto known = prefix_of(*header);
         std::array<sample, 2> parts{}; // of the preamble and of the header
         for (size_t i = 0; i < prefix_symbols; ++i)
             parts[i / preamble_symbols] += turned[i] * std::conj(known[i]);
         // The code word nearest to noise is weak beside a true preamble.
         if (std::abs(parts[1]) / header_symbols > 0.6F * std::abs(parts[0]) / preamble_symbols) {
             const double turn = std::arg(parts[1] * std::conj(parts[0])) / two_pi;
-            return sighting{*head, start, frequency + error + turn / (prefix_symbols / 2.0)};
+            return detection{*header, start, frequency + error + turn / (prefix_symbols / 2.0)};
         }
     }
     return {};

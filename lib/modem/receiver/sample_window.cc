@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/receiver/excerpt.h"
+#include "modem/receiver/sample_window.h"
 
 #include "dsp/pulse.h"
 
@@ -52,7 +52,7 @@ sample image_share(moments found, size_t symbols)
     return beyond_chance(found.squares / (2 * found.energy), 0.5F / static_cast<float>(symbols));
 }
 
-void excerpt::load(const front_end& signal, int64_t start, size_t symbols)
+void sample_window::load(const front_end& signal, int64_t start, size_t symbols)
 {
     d_symbols = symbols;
     const size_t all = symbols + 2 * margin;
@@ -60,19 +60,19 @@ void excerpt::load(const front_end& signal, int64_t start, size_t symbols)
           d_halves[1].resize(all));
 }
 
-moments excerpt::measured(size_t first, size_t count)
+moments sample_window::measured(size_t first, size_t count)
 {
     const moments a = measure(d_halves[0].start() + margin + first, count);
     const moments b = measure(d_halves[1].start() + margin + first, count);
     return {a.sum + b.sum, a.energy + b.energy, a.squares + b.squares};
 }
 
-sample excerpt::mean(size_t first, size_t count)
+sample sample_window::mean(size_t first, size_t count)
 {
     return true_mean(measured(first, count), 2 * count, count);
 }
 
-bool excerpt::clean(sample offset, size_t first, bool balance)
+bool sample_window::clean(sample offset, size_t first, bool balance)
 {
     const size_t all = d_symbols + 2 * margin;
     const size_t count = d_symbols - first;
@@ -88,7 +88,7 @@ bool excerpt::clean(sample offset, size_t first, bool balance)
     return true;
 }
 
-void excerpt::retune(double frequency)
+void sample_window::retune(double frequency)
 {
     const auto all = static_cast<int>(d_symbols + 2 * margin);
     d_cycles.resize(all + iq_buffer::slack);
@@ -101,7 +101,7 @@ void excerpt::retune(double frequency)
     }
 }
 
-void excerpt::read(double first, double clock, size_t count, iq_view out)
+void sample_window::read(double first, double clock, size_t count, iq_view out)
 {
     // One timing serves a stretch, over which 200 ppm drift by a hundredth of a symbol.
     const size_t stretch = clock == 0 ? 1024 : iq_buffer::slack;

@@ -5,33 +5,33 @@
 #pragma once
 
 #include "modem/frame_format.h"
-#include "modem/receiver/excerpt.h"
+#include "modem/receiver/sample_window.h"
 
 #include <optional>
 
 namespace gr::shaping
 {
 
-struct sighting {
-    frame_header head;
+struct detection {
+    frame_header header;
     int64_t start;    // the position nearest to the first symbol
     double frequency; // in cycles a symbol
 };
 
-class acquisition
+class detector
 {
 public:
-    acquisition();
+    detector();
 
     /// Symbols that search() tries at a time.
     static constexpr size_t stretch = 1024;
 
     /// The first frame that starts within `symbols` from `from`. Loads prefix_symbols more, and
     /// one.
-    std::optional<sighting> search(const front_end& signal, int64_t from, size_t symbols);
+    std::optional<detection> search(const front_end& signal, int64_t from, size_t symbols);
 
     /// The frame that starts within a sample of `position`. Loads prefix_symbols.
-    std::optional<sighting> examine(const front_end& signal, int64_t position);
+    std::optional<detection> examine(const front_end& signal, int64_t position);
 
 private:
     struct tone {
@@ -42,10 +42,10 @@ private:
     sample typical_offset(size_t symbols);
     void correlate(size_t half, size_t symbols);
     tone find_preamble(double time);
-    std::optional<sighting> read_header(int64_t start, double time, double frequency);
+    std::optional<detection> read_header(int64_t start, double time, double frequency);
 
-    excerpt d_stretch;
-    excerpt d_head;
+    sample_window d_stretch;
+    sample_window d_prefix;
     iq_buffer d_symbols;
     iq_buffer d_products;
     iq_buffer d_sums;
