@@ -14,7 +14,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wno-psabi)
 if(SHAPING_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
-    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS SHAPING_CHECK_BOUNDS)
     add_link_options(-fsanitize=address,undefined)
     add_compile_options(-O1 -g1)
 endif()
@@ -22,6 +22,7 @@ if(NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
     message(FATAL_ERROR "gr-shaping needs a 64-bit system, such as the 64-bit Raspberry Pi OS")
 endif()
 
+find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
@@ -32,7 +33,7 @@ file(GLOB algorithm_sources CONFIGURE_DEPENDS ${lib}/*.cc ${lib}/dsp/*.cc ${lib}
      ${lib}/link/*.cc ${lib}/matching/*.cc ${lib}/modem/*.cc ${lib}/modem/receiver/*.cc)
 add_library(shaping-algorithms OBJECT ${algorithm_sources})
 target_include_directories(shaping-algorithms PUBLIC ${top}/include ${lib})
-target_link_libraries(shaping-algorithms PUBLIC PkgConfig::HIGHWAY PkgConfig::GMP)
+target_link_libraries(shaping-algorithms PUBLIC PkgConfig::HIGHWAY PkgConfig::GMP Threads::Threads)
 # The plain path is built everywhere, as the reference. It is Highway's scalar target: its emulated
 # vectors take minutes to compile. Vectors of scalable size cannot be in the kernels' arrays.
 target_compile_definitions(shaping-algorithms PRIVATE HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1

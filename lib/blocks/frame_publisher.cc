@@ -22,6 +22,9 @@ pmt::pmt_t dictionary_of(const frame_report& report)
         {"good", pmt::from_uint64(report.counts.good)},
         {"bad", pmt::from_uint64(report.counts.bad)},
         {"missed", pmt::from_uint64(report.counts.missed)},
+        {"inverted", pmt::from_bool(report.inverted)},
+        {"clipped", pmt::from_double(report.clipped)},
+        {"sample", pmt::from_uint64(report.sample)},
     };
     pmt::pmt_t dictionary = pmt::make_dict();
     for (const auto& [key, value] : entries)
@@ -43,6 +46,11 @@ void frame_publisher::warn(const frame_report& report)
         std::exchange(d_next_unknown, report.counter + 1) == report.counter &&
         !std::exchange(d_warned_of_format, true))
         d_log->warn("a frame has a newer format or mode; upgrade gr-shaping to receive it");
+    if (report.error.empty() && report.inverted && !std::exchange(d_warned_of_inversion, true))
+        d_log->warn("I and Q are swapped; the receiver allows for that");
+    if (report.error == "undecodable" && report.clipped >= harmful_clipping &&
+        !std::exchange(d_warned_of_clipping, true))
+        d_log->warn("the samples are clipped, and frames are lost; lower the gain");
 }
 
 pmt::pmt_t frame_publisher::publish(const frame_report& report)

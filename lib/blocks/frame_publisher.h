@@ -28,6 +28,8 @@ private:
     gr::logger_ptr d_log;
     unsigned d_next_unknown = 0;
     bool d_warned_of_format = false;
+    bool d_warned_of_inversion = false;
+    bool d_warned_of_clipping = false;
     mutable std::mutex d_mutex; // guards d_last
     frame_report d_last;
 };

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/radio_blocks.h>
 
-#include "blocks/frame_publisher.h"
-#include "blocks/input_end.h"
+#include "blocks/frame_sink.h"
 #include "blocks/reporter.h"
 #include "modem/byte_stream.h"
 
@@ -17,18 +16,17 @@ namespace
 {
 
 // No samples are taken while bytes wait for room, which holds the source back.
-class stream_receiver_block final : public stream_receiver
+class stream_receiver_block final : public frame_sink<stream_receiver>
 {
 public:
     stream_receiver_block(modem_rx modem, bool end_with_stream)
         : gr::block("stream_receiver", gr::io_signature::make(1, 1, sizeof(gr_complex)),
                     gr::io_signature::make(1, 1, 1)),
-          d_modem(std::move(modem)), d_end_with_stream(end_with_stream), d_frames(*this, d_logger),
+          frame_sink(std::move(modem)), d_end_with_stream(end_with_stream),
           d_report(*this, d_logger)
     {
         set_tag_propagation_policy(TPP_DONT);
-        for (const char* port : {"status", "symbols", "gap"})
-            message_port_register_out(pmt::mp(port));
+        message_port_register_out(pmt::mp("gap"));
         d_listener.frame = [this](const frame_report& report) {
             close_frame();
             d_frames.publish(report);
@@ -40,14 +38,12 @@ public:
         };
     }
 
-    frame_report report() const override { return d_frames.last(); }
     uint64_t gaps() const override { return d_gaps; }
     uint64_t lost() const override { return d_lost; }
 
-    // The scheduler ends a block that asks for input when no more can come.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = !d_ready.empty() || d_ended || input_done(*this) ? 0 : 1;
+        required[0] = d_open || !d_ready.empty() || d_ended ? old_samples : samples_wanted();
     }
 
     int general_work(int noutput_items, gr_vector_int& ninput_items,
@@ -57,8 +53,12 @@ public:
         if (d_ready.empty()) {
             if (std::exchange(d_ended, false))
                 return WORK_DONE;
-            take(static_cast<const gr_complex*>(input_items[0]),
-                 std::min(ninput_items[0], 1 << 18));
+            const bool last = take(input_items[0], ninput_items[0]);
+            close_frame();
+            if (last && !d_ended && d_stream.unfinished(report().counts))
+                count_gap(0,
+                          "the samples ended before the stream did, so its last bytes are missing");
+            d_ended |= last;
         }
         return hand_over(static_cast<uint8_t*>(output_items[0]), noutput_items);
     }
@@ -68,19 +68,6 @@ private:
         std::vector<uint8_t> bytes;
         std::optional<uint64_t> gap; // before it
     };
-
-    void take(const gr_complex* samples, int count)
-    {
-        const bool last = input_ends_with(*this, count);
-        d_modem.feed(samples, count, d_listener);
-        if (last)
-            d_modem.finish(d_listener);
-        close_frame();
-        if (last && !d_ended && d_stream.unfinished(d_frames.last().counts))
-            count_gap(0, "the samples ended before the stream did, so its last bytes are missing");
-        d_ended |= last;
-        consume_each(count);
-    }
 
     // A frame's packets come after its report.
     void close_frame()
@@ -126,10 +113,7 @@ private:
         return static_cast<int>(made);
     }
 
-    modem_rx d_modem;
     const bool d_end_with_stream;
-    modem_rx::listener d_listener;
-    frame_publisher d_frames;
     reporter d_report;
     stream_tracker d_stream;
     std::optional<frame_report> d_open; // the good frame whose packets are in d_bytes

@@ -99,29 +99,103 @@ void adjust_kernel(iq_view values, size_t count, sample offset, sample image, fl
     }
 }
 
-// Takes half the angle, where short series are good to 4e-6, and doubles it.
-void rotate_kernel(iq_view values, const float* cycles, size_t count)
+HWY_INLINE void store_product(floats re, floats im, floats by_re, floats by_im, iq_view out)
 {
-    const auto one = hn::Set(d, 1);
-    for (size_t i = 0; i < count; i += lanes) {
-        const auto turns = hn::LoadU(d, cycles + i);
-        const auto half = hn::Mul(hn::Sub(turns, hn::Round(turns)), hn::Set(d, two_pi / 2));
-        const auto square = hn::Mul(half, half);
-        auto sine = hn::Set(d, 1.0F / 362880);
-        auto cosine = hn::Set(d, -1.0F / 3628800);
-#pragma GCC unroll 4
-        for (const float term : {-1.0F / 5040, 1.0F / 120, -1.0F / 6, 1.0F})
-            sine = hn::MulAdd(sine, square, hn::Set(d, term));
-#pragma GCC unroll 5
-        for (const float term : {1.0F / 40320, -1.0F / 720, 1.0F / 24, -0.5F, 1.0F})
-            cosine = hn::MulAdd(cosine, square, hn::Set(d, term));
-        sine = hn::Mul(sine, half);
-        const auto twice = hn::Add(sine, sine);
-        const auto c = hn::NegMulAdd(twice, sine, one), s = hn::Mul(twice, cosine);
-        const auto re = hn::LoadU(d, values.re + i), im = hn::LoadU(d, values.im + i);
-        hn::StoreU(hn::NegMulAdd(im, s, hn::Mul(re, c)), d, values.re + i);
-        hn::StoreU(hn::MulAdd(re, s, hn::Mul(im, c)), d, values.im + i);
+    hn::StoreU(hn::NegMulAdd(im, by_im, hn::Mul(re, by_re)), d, out.re);
+    hn::StoreU(hn::MulAdd(re, by_im, hn::Mul(im, by_re)), d, out.im);
+}
+
+// A short table, times a phasor that moves on in double precision.
+void rotate_kernel(iq_view values, size_t count, double first, double step)
+{
+    constexpr size_t span = iq_buffer::slack;
+    HWY_ALIGN float table[2][span];
+    std::complex<double> stride = 1;
+    const std::complex<double> one_step = std::polar(1.0, two_pi * step);
+    for (size_t i = 0; i < span; ++i, stride *= one_step)
+        iq_view{table[0], table[1]}.set(i, sample(stride));
+    std::complex<double> phasor = std::polar(1.0, two_pi * first);
+    for (size_t done = 0; done < count; done += span, phasor *= stride) {
+        const auto c = hn::Set(d, static_cast<float>(phasor.real()));
+        const auto s = hn::Set(d, static_cast<float>(phasor.imag()));
+        for (size_t i = 0; i < span; i += lanes) {
+            const iq_view at = values + done + i;
+            const auto re = hn::Load(d, table[0] + i), im = hn::Load(d, table[1] + i);
+            store_product(hn::LoadU(d, at.re), hn::LoadU(d, at.im),
+                          hn::NegMulAdd(im, s, hn::Mul(re, c)), hn::MulAdd(re, s, hn::Mul(im, c)),
+                          at);
+        }
     }
+}
+
+void ramp_kernel(iq_view in, size_t count, sample first, sample step, iq_view out)
+{
+    auto index = hn::Iota(d, 0);
+    for (size_t i = 0; i < count; i += lanes, index = hn::Add(index, hn::Set(d, lanes)))
+        store_product(hn::LoadU(d, in.re + i), hn::LoadU(d, in.im + i),
+                      hn::MulAdd(index, hn::Set(d, step.real()), hn::Set(d, first.real())),
+                      hn::MulAdd(index, hn::Set(d, step.imag()), hn::Set(d, first.imag())),
+                      out + i);
+}
+
+void combine_kernel(const iq_view* inputs, const sample* taps, size_t tap_count, iq_view out,
+                    size_t count)
+{
+    constexpr size_t group = 4;
+    for (size_t i = 0; i < count; i += group * lanes) {
+        floats re[group], im[group];
+#pragma GCC unroll 4
+        for (size_t k = 0; k < group; ++k)
+            re[k] = im[k] = hn::Zero(d);
+        for (size_t t = 0; t < tap_count; ++t) {
+            const auto c = hn::Set(d, taps[t].real()), s = hn::Set(d, taps[t].imag());
+#pragma GCC unroll 4
+            for (size_t k = 0; k < group; ++k) {
+                const iq_view at = inputs[t] + i + k * lanes;
+                const auto x = hn::LoadU(d, at.re), y = hn::LoadU(d, at.im);
+                re[k] = hn::NegMulAdd(y, s, hn::MulAdd(x, c, re[k]));
+                im[k] = hn::MulAdd(y, c, hn::MulAdd(x, s, im[k]));
+            }
+        }
+#pragma GCC unroll 4
+        for (size_t k = 0; k < group; ++k) {
+            hn::StoreU(re[k], d, out.re + i + k * lanes);
+            hn::StoreU(im[k], d, out.im + i + k * lanes);
+        }
+    }
+}
+
+void interleave_kernel(iq_view values, size_t count, sample* out)
+{
+    for (size_t i = 0; i < count; i += lanes)
+        hn::StoreInterleaved2(hn::LoadU(d, values.re + i), hn::LoadU(d, values.im + i), d,
+                              reinterpret_cast<float*>(out + i));
+}
+
+float fourth_moment_kernel(iq_view values, size_t count)
+{
+    auto sum = hn::Zero(d);
+    each_vector(count, [&](auto load) HWY_ATTR {
+        const auto re = load(values.re), im = load(values.im);
+        const auto power = hn::MulAdd(re, re, hn::Mul(im, im));
+        sum = hn::MulAdd(power, power, sum);
+    });
+    return total(sum);
+}
+
+peak find_peak_kernel(const sample* values, size_t count)
+{
+    const auto* parts = reinterpret_cast<const float*>(values);
+    const size_t end = 2 * count / lanes * lanes;
+    auto largest = hn::Zero(d);
+    for (size_t i = 0; i < end; i += lanes)
+        largest = hn::Max(largest, hn::Abs(hn::LoadU(d, parts + i)));
+    largest = hn::MaxOfLanes(d, largest);
+    const auto near = hn::Mul(largest, hn::Set(d, 0.99F));
+    size_t found = 0;
+    for (size_t i = 0; i < end; i += lanes)
+        found += hn::CountTrue(d, hn::Gt(hn::Abs(hn::LoadU(d, parts + i)), near));
+    return {hn::GetLane(largest), found};
 }
 
 HWY_INLINE void split_four(const float* HWY_RESTRICT in, size_t count, float* HWY_RESTRICT a,
@@ -152,9 +226,14 @@ void clip_kernel(sample* values, size_t count)
 
 void copy_finite_kernel(const sample* in, size_t count, sample* out)
 {
-    const auto* HWY_RESTRICT from = reinterpret_cast<const float*>(in);
-    auto* HWY_RESTRICT to = reinterpret_cast<float*>(out);
-    for (size_t i = 0; i < 2 * count; ++i)
+    const auto* from = reinterpret_cast<const float*>(in);
+    auto* to = reinterpret_cast<float*>(out);
+    size_t i = 0;
+    for (; i + lanes <= 2 * count; i += lanes) {
+        const auto value = hn::LoadU(d, from + i);
+        hn::StoreU(hn::IfThenElseZero(hn::Le(hn::Abs(value), hn::Set(d, 1e9F)), value), d, to + i);
+    }
+    for (; i < 2 * count; ++i)
         to[i] = std::abs(from[i]) <= 1e9F ? from[i] : 0;
 }
 
@@ -170,6 +249,11 @@ HWY_EXPORT(inner_kernel);
 HWY_EXPORT(measure_kernel);
 HWY_EXPORT(adjust_kernel);
 HWY_EXPORT(rotate_kernel);
+HWY_EXPORT(ramp_kernel);
+HWY_EXPORT(combine_kernel);
+HWY_EXPORT(interleave_kernel);
+HWY_EXPORT(fourth_moment_kernel);
+HWY_EXPORT(find_peak_kernel);
 HWY_EXPORT(split_kernel);
 HWY_EXPORT(clip_kernel);
 HWY_EXPORT(copy_finite_kernel);
@@ -195,9 +279,34 @@ void adjust(iq_view values, size_t count, sample offset, sample image, float gai
     HWY_DYNAMIC_DISPATCH(adjust_kernel)(values, count, offset, image, gain);
 }
 
-void rotate(iq_view values, const float* cycles, size_t count)
+void rotate(iq_view values, size_t count, double first, double step)
 {
-    HWY_DYNAMIC_DISPATCH(rotate_kernel)(values, cycles, count);
+    HWY_DYNAMIC_DISPATCH(rotate_kernel)(values, count, first, step);
+}
+
+void ramp(iq_view in, size_t count, sample first, sample step, iq_view out)
+{
+    HWY_DYNAMIC_DISPATCH(ramp_kernel)(in, count, first, step, out);
+}
+
+void combine(const iq_view* inputs, const sample* taps, size_t tap_count, iq_view out, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(combine_kernel)(inputs, taps, tap_count, out, count);
+}
+
+void interleave(iq_view values, size_t count, sample* out)
+{
+    HWY_DYNAMIC_DISPATCH(interleave_kernel)(values, count, out);
+}
+
+float fourth_moment(iq_view values, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(fourth_moment_kernel)(values, count);
+}
+
+peak find_peak(const sample* values, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(find_peak_kernel)(values, count);
 }
 
 void split(const sample* in, size_t pairs, iq_view even, iq_view odd)

@@ -2,6 +2,8 @@
 // Complex signals with I and Q apart, so that every operation on them fills whole vectors.
 #pragma once
 
+#include "aligned.h"
+
 #include <complex>
 #include <vector>
 
@@ -45,8 +47,8 @@ public:
     iq_view start() { return {d_re.data(), d_im.data()}; }
 
 private:
-    std::vector<float> d_re;
-    std::vector<float> d_im;
+    aligned_vector<float> d_re;
+    aligned_vector<float> d_im;
 };
 
 /// out[i] = sum over t of taps[t] * in[i + t], added to out[i] if `add`.
@@ -74,8 +76,29 @@ moments measure(iq_view values, size_t count);
 /// x becomes gain * (y - image * conj(y)), where y = x - offset.
 void adjust(iq_view values, size_t count, sample offset, sample image, float gain);
 
-/// Turns values[i] by cycles[i] full turns.
-void rotate(iq_view values, const float* cycles, size_t count);
+/// Multiplies values[i] by exp(2 pi j (first + i * step)).
+void rotate(iq_view values, size_t count, double first, double step);
+
+/// out[i] = in[i] * (first + i * step).
+void ramp(iq_view in, size_t count, sample first, sample step, iq_view out);
+
+/// out[i] = sum over t of taps[t] * inputs[t][i].
+void combine(const iq_view* inputs, const sample* taps, size_t tap_count, iq_view out,
+             size_t count);
+
+/// Joins I and Q again. `out` needs room for the slack.
+void interleave(iq_view values, size_t count, sample* out);
+
+/// The sum of |x|^4.
+float fourth_moment(iq_view values, size_t count);
+
+/// The largest I or Q in size, and how many values are within 1 % of it. `count` is a
+/// multiple of 8.
+struct peak {
+    float size;
+    size_t count;
+};
+peak find_peak(const sample* values, size_t count);
 
 /// Sample 2i goes to even[i] and sample 2i + 1 to odd[i].
 void split(const sample* in, size_t pairs, iq_view even, iq_view odd);

@@ -23,7 +23,7 @@ class layered_decoder
 public:
     explicit layered_decoder(const graph& code);
 
-    decoding decode(const float* llr, uint8_t* bits, int max_iterations) const;
+    decoding decode(const float* llr, uint8_t* bits, int max_iterations, int patience) const;
 
     static constexpr size_t width = 64;
 

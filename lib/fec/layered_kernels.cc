@@ -131,9 +131,10 @@ HWY_INLINE void send(const Checks (&state)[pieces], const int8_t* inputs, int8_t
     }
 }
 
+// Returns how many of the checks failed before it.
 template <bool Sparse>
-HWY_INLINE void update(const decoder& code, decoder::step step, const decoder::place* places,
-                       int8_t* beliefs, int8_t* messages)
+HWY_INLINE size_t update(const decoder& code, decoder::step step, const decoder::place* places,
+                         int8_t* beliefs, int8_t* messages)
 {
     alignas(width) int8_t inputs[graph::max_degree * width];
     check_nodes<Sparse> state[pieces];
@@ -150,10 +151,14 @@ HWY_INLINE void update(const decoder& code, decoder::step step, const decoder::p
             state[i / piece].add_input(value);
         }
     }
+    size_t failed = 0;
 #pragma GCC unroll 4
-    for (size_t i = 0; i < width; i += piece)
-        state[i / piece].combine(code,
-                                 hn::FirstN(du, step.checks - std::min<size_t>(i, step.checks)));
+    for (size_t i = 0; i < width; i += piece) {
+        const auto in_use = hn::FirstN(du, step.checks - std::min<size_t>(i, step.checks));
+        state[i / piece].combine(code, in_use);
+        failed += hn::CountTrue(
+            d, hn::And(hn::RebindMask(d, in_use), hn::Lt(state[i / piece].parity, hn::Zero(d))));
+    }
     size_t edge = 0;
     for (; edge < step.plain; ++edge) {
         send<false>(state, inputs + edge * width, messages + edge * width, beliefs, places[edge]);
@@ -161,6 +166,7 @@ HWY_INLINE void update(const decoder& code, decoder::step step, const decoder::p
     for (; edge < step.degree; ++edge) {
         send<true>(state, inputs + edge * width, messages + edge * width, beliefs, places[edge]);
     }
+    return failed;
 }
 
 HWY_INLINE bool holds(decoder::step step, const decoder::place* places, const int8_t* beliefs)
@@ -239,25 +245,31 @@ HWY_INLINE void load(const decoder& code, const float* llr, int8_t* beliefs, int
 }
 
 decoding decode_layered(const decoder& code, const float* llr, uint8_t* HWY_RESTRICT bits,
-                        int max_iterations, int8_t* beliefs, int8_t* messages)
+                        int max_iterations, int patience, int8_t* beliefs, int8_t* messages)
 {
     load(code, llr, beliefs, messages);
     std::memset(messages, 0, code.places.size() * width);
     decoding result;
+    size_t fewest = SIZE_MAX;
+    int stalled = 0;
     for (;; ++result.iterations) {
         result.ok = each_step(code, beliefs, [&](auto step, const auto* places, size_t) HWY_ATTR {
             return holds(step, places, beliefs);
         });
-        if (result.ok || result.iterations == max_iterations)
+        if (result.ok || result.iterations == max_iterations || stalled >= patience)
             break;
+        size_t failed = 0;
         each_step(code, beliefs, [&](auto step, const auto* places, size_t edge) HWY_ATTR {
             if (step.degree <= decoder::sparse_degree)
-                update<true>(code, step, places, beliefs, messages + edge * width);
+                failed += update<true>(code, step, places, beliefs, messages + edge * width);
             else
-                update<false>(code, step, places, beliefs, messages + edge * width);
+                failed += update<false>(code, step, places, beliefs, messages + edge * width);
             return true;
         });
         messages[code.void_edge * width] = 0;
+        const bool progress = failed + failed / 32 < fewest;
+        fewest = progress ? failed : fewest;
+        stalled = progress ? 0 : stalled + 1;
     }
     for (size_t group = 0; group < code.data_groups; ++group)
         for (size_t bit = 0; bit < lanes; ++bit)
@@ -274,13 +286,14 @@ namespace gr::shaping
 
 HWY_EXPORT(decode_layered);
 
-decoding layered_decoder::decode(const float* llr, uint8_t* bits, int max_iterations) const
+decoding layered_decoder::decode(const float* llr, uint8_t* bits, int max_iterations,
+                                 int patience) const
 {
     thread_local aligned_vector<int8_t> memory;
     const size_t beliefs = (data_groups + layers + 1) * stride;
     memory.resize(std::max(memory.size(), beliefs + places.size() * width));
-    return HWY_DYNAMIC_DISPATCH(decode_layered)(*this, llr, bits, max_iterations, memory.data(),
-                                                memory.data() + beliefs);
+    return HWY_DYNAMIC_DISPATCH(decode_layered)(*this, llr, bits, max_iterations, patience,
+                                                memory.data(), memory.data() + beliefs);
 }
 
 } // namespace gr::shaping

@@ -42,9 +42,14 @@ void ldpc::encode(uint8_t* word) const
 
 decoding ldpc::decode(const float* llr, uint8_t* bits) const
 {
+    return decode(llr, bits, d_max_iterations);
+}
+
+decoding ldpc::decode(const float* llr, uint8_t* bits, int patience) const
+{
     if (d_algorithm == algorithm::sum_product)
         return decode_sum_product(d_parts->code, llr, bits, d_max_iterations);
-    return d_parts->fast.decode(llr, bits, d_max_iterations);
+    return d_parts->fast.decode(llr, bits, d_max_iterations, patience);
 }
 
 } // namespace gr::shaping

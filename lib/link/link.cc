@@ -97,6 +97,17 @@ void link::demap(const std::complex<float>* symbols, float noise_variance, float
     d_qam->demap(reinterpret_cast<const float*>(symbols), noise_variance, llr);
 }
 
+void link::demap_varying(const std::complex<float>* symbols, const float* noise_variances,
+                         float* llr) const
+{
+    d_qam->demap_varying(reinterpret_cast<const float*>(symbols), noise_variances, llr);
+}
+
+std::array<double, 2> link::power_moments() const
+{
+    return d_qam->power_moments;
+}
+
 status link::modulate(const uint8_t* payload, std::complex<float>* symbols)
 {
     d_word.resize(d_code.n());

@@ -29,6 +29,14 @@ qam::qam(size_t word_bits, const std::vector<double>& distribution,
         log_priors[a] = static_cast<float>(std::log(std::max(distribution[a], 1e-30)));
     }
     unit = static_cast<float>(1 / std::sqrt(power));
+    for (size_t i = 0; i < distribution.size(); ++i) {
+        for (size_t q = 0; q < distribution.size(); ++q) {
+            const double energy =
+                static_cast<double>((2 * i + 1) * (2 * i + 1) + (2 * q + 1) * (2 * q + 1)) / power;
+            power_moments[0] += distribution[i] * distribution[q] * energy * energy;
+            power_moments[1] += distribution[i] * distribution[q] * energy * energy * energy;
+        }
+    }
 }
 
 void qam::label(const uint8_t* __restrict amplitudes, uint8_t* __restrict word) const

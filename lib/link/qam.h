@@ -25,6 +25,11 @@ public:
 
     void map(const uint8_t* word, float* out) const;
     void demap(const float* in, float noise_variance, float* llr) const;
+    /// With a variance for each pair of values.
+    void demap_varying(const float* in, const float* noise_variances, float* llr) const;
+
+    /// E|x|^4 and E|x|^6 of the complex symbols.
+    std::array<double, 2> power_moments{};
 
     static constexpr size_t max_levels = 5;
     static constexpr size_t max_amplitudes = 16;

@@ -110,10 +110,19 @@ HWY_INLINE void store_ratios(const qam& points, const float* in, const float* od
     }
 }
 
+// A variance that is NaN erases its value.
+HWY_INLINE floats sharpness_of(floats variance)
+{
+    return hn::IfThenElseZero(hn::Eq(variance, variance),
+                              hn::Div(hn::Set(d, log2_e), hn::Max(variance, hn::Set(d, 1e-12F))));
+}
+
 // Two short loops overlap more vectors in the processor than one long one does.
 // A batch has at most 192 values and a frame at least 216, so the last may overlap the one before.
+// Each value has a variance of its own in `variances`, unless that is null.
 template <size_t Levels>
-void demap_frame(const qam& shared, const float* in, float noise_variance, float* llr)
+void demap_frame(const qam& shared, const float* in, float noise_variance, const float* variances,
+                 float* llr)
 {
     constexpr size_t vectors = 12;
     const size_t batch = vectors * hn::Lanes(d);
@@ -123,17 +132,21 @@ void demap_frame(const qam& shared, const float* in, float noise_variance, float
     for (size_t next = 0; next < points.values; next += batch) {
         const size_t at = std::min(next, points.values - batch);
         for (size_t i = 0; i < batch; i += hn::Lanes(d))
-            find_odds<Levels>(points, in + at + i, sharpness, odds + i * Levels);
+            find_odds<Levels>(points, in + at + i,
+                              variances == nullptr ? sharpness
+                                                   : sharpness_of(hn::LoadU(d, variances + at + i)),
+                              odds + i * Levels);
         for (size_t i = 0; i < batch; i += hn::Lanes(d))
             store_ratios<Levels>(points, in + at + i, odds + i * Levels, llr + at + i);
     }
 }
 
-void demap_any(const qam& points, const float* in, float noise_variance, float* llr)
+void demap_any(const qam& points, const float* in, float noise_variance, const float* variances,
+               float* llr)
 {
     constexpr std::array by_levels = {demap_frame<1>, demap_frame<2>, demap_frame<3>,
                                       demap_frame<4>, demap_frame<5>};
-    by_levels[points.levels - 1](points, in, noise_variance, llr);
+    by_levels[points.levels - 1](points, in, noise_variance, variances, llr);
 }
 
 } // namespace gr::shaping::HWY_NAMESPACE
@@ -147,7 +160,16 @@ HWY_EXPORT(demap_any);
 
 void qam::demap(const float* in, float noise_variance, float* llr) const
 {
-    HWY_DYNAMIC_DISPATCH(demap_any)(*this, in, noise_variance, llr);
+    HWY_DYNAMIC_DISPATCH(demap_any)(*this, in, noise_variance, nullptr, llr);
+}
+
+void qam::demap_varying(const float* in, const float* noise_variances, float* llr) const
+{
+    thread_local std::vector<float> twice;
+    twice.resize(values);
+    for (size_t i = 0; i < values / 2; ++i)
+        twice[2 * i] = twice[2 * i + 1] = noise_variances[i];
+    HWY_DYNAMIC_DISPATCH(demap_any)(*this, in, 1, twice.data(), llr);
 }
 
 } // namespace gr::shaping

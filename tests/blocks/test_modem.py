@@ -93,7 +93,7 @@ def test_unusable_messages_are_handed_back():
         (lambda: shaping.transmitter("qam64"), "gr_shaping modes"),
         (lambda: shaping.transmitter(amplitude=2), "amplitude"),
         (lambda: shaping.receiver(1), "sps"),
-        (lambda: shaping.receiver(2.5), "sps"),
+        (lambda: shaping.receiver(offset=1.5), "offset"),
         (lambda: shaping.channel(10, impairments="some"), "impairments"),
         (lambda: shaping.ModemRx().feed([1.0, 2.0]), "complex"),
         (lambda: shaping.ModemTx().send("text"), "bytes"),

@@ -44,6 +44,10 @@ public:
     /// every check holds and no bit is left undecided.
     decoding decode(const float* llr, uint8_t* bits) const;
 
+    /// The same, but the fast decoder gives up after `patience` iterations in which the number of
+    /// failed checks has not fallen by 3 %.
+    decoding decode(const float* llr, uint8_t* bits, int patience) const;
+
 private:
     struct parts;
     std::shared_ptr<const parts> d_parts;

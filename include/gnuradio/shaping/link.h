@@ -4,6 +4,7 @@
 #include <gnuradio/shaping/codec.h>
 #include <gnuradio/shaping/ldpc.h>
 
+#include <array>
 #include <complex>
 #include <optional>
 
@@ -29,6 +30,9 @@ public:
     size_t symbols() const;
     const ldpc& code() const { return d_code; }
 
+    /// E|x|^4 and E|x|^6 of the symbols.
+    std::array<double, 2> power_moments() const;
+
     status modulate(const uint8_t* payload, std::complex<float>* symbols);
 
     /// `noise_variance` is E|noise|^2 of a symbol. A value that is not finite counts as erased.
@@ -42,6 +46,9 @@ public:
     void map(const uint8_t* word, std::complex<float>* symbols) const;
     /// Symbols to the code word's log-likelihood ratios, positive for 1, exact up to about 35.
     void demap(const std::complex<float>* symbols, float noise_variance, float* llr) const;
+    /// The same with a noise variance for each symbol, as after fading has been divided out.
+    void demap_varying(const std::complex<float>* symbols, const float* noise_variances,
+                       float* llr) const;
     /// The code's k data bits to the payload.
     status dematch(const uint8_t* data, uint8_t* payload);
 

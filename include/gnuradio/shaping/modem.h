@@ -74,6 +74,9 @@ struct frame_counts {
     uint64_t missed = 0; ///< never found; known from the counters of good frames
 };
 
+/// From this share of clipped values on, the densest modes suffer.
+constexpr double harmful_clipping = 2e-3;
+
 /// What the receiver learnt from a frame whose header it read.
 struct frame_report {
     /// Empty for a good frame; or "undecodable", "truncated", or "unknown_format" for a version
@@ -81,13 +84,16 @@ struct frame_report {
     std::string error;
     std::string mode;
     unsigned counter = 0;
-    double snr_db = 0;         ///< after the equaliser
+    double snr_db = 0;         ///< of the data symbols; without those, of the header
     double carrier_offset = 0; ///< as a share of the symbol rate
     double clock_ppm = 0;      ///< positive if a symbol takes more samples than it should
     int iterations = 0;
     frame_counts counts;                      ///< so far, this frame included
     std::vector<std::complex<float>> symbols; ///< the equalised data symbols
     std::vector<uint8_t> note;                ///< see modem_tx::write_frame()
+    bool inverted = false;                    ///< I and Q were swapped
+    double clipped = 0;  ///< the share of its I and Q values that lay on a rail
+    uint64_t sample = 0; ///< the input sample of its first symbol, counted from 0
 };
 
 class SHAPING_API modem_rx
@@ -99,12 +105,28 @@ public:
         std::function<void(const frame_report&, const std::vector<uint8_t>&)> packet;
     };
 
+    static constexpr size_t max_threads = 64;
+
+    /// Works in the caller's thread alone.
     modem_rx(std::vector<mode> modes, size_t sps);
+    /// Decodes frames on that many threads; 0 takes one for each core, up to 8. What comes out does
+    /// not depend on the number, and the listener is only ever called in the caller's thread.
+    modem_rx(std::vector<mode> modes, sampling samples, size_t threads);
     modem_rx(modem_rx&& other) noexcept;
     ~modem_rx();
 
     /// Takes samples in pieces of any size; what comes out does not depend on the cuts.
     void feed(const std::complex<float>* samples, size_t count, const listener& to);
+
+    /// As feed(), but it waits only when the threads fall behind, so the last few frames come out
+    /// of a later call, which may have no samples.
+    void push(const std::complex<float>* samples, size_t count, const listener& to);
+
+    /// `notify` is called, in another thread, when push() may have a frame to give. Set it first.
+    void on_frame_ready(std::function<void()> notify);
+
+    /// Waits until the threads rest, and so call `notify` no more. Their frames stay.
+    void settle();
 
     /// Tells of the stream's end, so that the last frame need not wait for samples after it.
     void finish(const listener& to);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/carrier.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::shaping
@@ -8,23 +9,17 @@ namespace gr::shaping
 namespace
 {
 
-constexpr size_t prefix_piece = 16; // symbols that share a knot
-constexpr size_t prefix_knots = prefix_symbols / prefix_piece;
-
 // Variances of the phase's step in a symbol, and by how many noise powers each must predict the
 // pilots better than the first, which suits linewidths up to 2e-6 of the symbol rate.
-struct walk {
-    float variance;
-    float penalty;
-};
-constexpr std::array<walk, 4> walks = {{{4e-6F, 0}, {3e-7F, 0.5F}, {4e-5F, 3}, {4e-4F, 6}}};
+constexpr smoother::each_choice walks = {4e-6F, 3e-7F, 4e-5F, 4e-4F};
+constexpr smoother::each_choice penalties = {0, 0.5F, 3, 6};
+
+std::complex<double> phasor(double cycles)
+{
+    return std::polar(1.0, two_pi * cycles);
+}
 
 } // namespace
-
-sample carrier_track::carrier_at(double time) const
-{
-    return std::polar(1.0F, static_cast<float>(two_pi * d_frequency * time));
-}
 
 // Each longer lag refines what the shorter ones have made unambiguous.
 void carrier_track::find_frequency(const frame_layout& layout, iq_view pilots)
@@ -32,84 +27,74 @@ void carrier_track::find_frequency(const frame_layout& layout, iq_view pilots)
     d_frequency = 0;
     for (size_t lag = 1; 3 * lag <= 2 * layout.pilots && lag * layout.spacing < 6000; lag *= 3) {
         const auto span = static_cast<double>(lag * (layout.spacing + 1));
-        const sample turn = inner(pilots, pilots + lag, layout.pilots - lag);
-        d_frequency += std::arg(turn * std::conj(carrier_at(span))) / (two_pi * span);
+        const std::complex<double> product = inner(pilots, pilots + lag, layout.pilots - lag);
+        d_frequency += std::arg(product * phasor(-d_frequency * span)) / (two_pi * span);
     }
 }
 
-// `step` is relative to a measurement's variance. Returns how far the pilots lie from what the
-// other knots predict.
-float carrier_track::smooth(float step)
+void carrier_track::list_knots(const frame_layout& layout, iq_view gains)
 {
-    const auto sweep = [step](auto first, auto last, bool add) {
-        belief carried{0, 0};
-        for (float time = first->time; first != last; time = first++->time) {
-            const float kept = 1 / (1 + step * carried.weight * std::abs(first->time - time));
-            carried = {carried.sum * kept, carried.weight * kept};
-            first->from_others = add ? first->from_others + carried : carried;
-            carried = carried + first->seen;
-        }
-    };
-    sweep(d_knots.begin(), d_knots.end(), false);
-    sweep(d_knots.rbegin(), d_knots.rend(), true);
-    float misfit = 0;
-    for (size_t i = prefix_knots; i < d_knots.size(); ++i)
-        misfit += std::norm(d_knots[i].seen.sum - d_knots[i].from_others.mean());
-    return misfit;
+    d_carrier.resize(prefix_symbols + layout.pilots);
+    const std::array steps = {phasor(d_frequency),
+                              phasor(d_frequency * static_cast<double>(layout.spacing + 1))};
+    std::complex<double> carrier = 1;
+    for (size_t i = 0; i < d_carrier.size(); carrier *= steps[++i >= prefix_symbols])
+        d_carrier[i] = sample(carrier);
+
+    d_knots.resize(prefix_knots + layout.pilots);
+    for (size_t i = 0; i < prefix_knots; ++i) {
+        const size_t first = i * prefix_piece;
+        const float time = static_cast<float>(first) + (prefix_piece - 1) / 2.0F;
+        const sample mean = measure(gains + first, prefix_piece).sum / float{prefix_piece};
+        d_knots[i] = {time, prefix_piece, mean * sample(phasor(-d_frequency * time))};
+    }
+    for (size_t i = 0; i < layout.pilots; ++i)
+        d_knots[prefix_knots + i] = {static_cast<float>(layout.pilot_position(i)), 1,
+                                     gains[prefix_symbols + i] *
+                                         std::conj(d_carrier[prefix_symbols + i])};
 }
 
 void carrier_track::fit(const frame_layout& layout, iq_view gains, bool adapt)
 {
     find_frequency(layout, gains + prefix_symbols);
-    d_knots.clear();
-    sample level = 0; // the header is too short for the phase to wander
-    for (size_t first = 0; first < prefix_symbols; first += prefix_piece) {
-        const float time = static_cast<float>(first) + (prefix_piece - 1) / 2.0F;
-        const sample sum = measure(gains + first, prefix_piece).sum * std::conj(carrier_at(time));
-        d_knots.push_back({time, {sum, prefix_piece}, {}});
-        level += sum / float{prefix_symbols};
-    }
-    for (size_t i = 0; i < layout.pilots; ++i) {
-        const auto time = static_cast<float>(layout.pilot_position(i));
-        d_knots.push_back({time, {gains[prefix_symbols + i] * std::conj(carrier_at(time)), 1}, {}});
-    }
-
+    list_knots(layout, gains);
+    sample mean = 0; // the prefix is too short for the phase to wander
+    for (size_t i = 0; i < prefix_knots; ++i)
+        mean += d_knots[i].mean / float{prefix_knots};
     const float power = measure(gains, prefix_symbols).energy / prefix_symbols;
-    const float noise = std::max(power - std::norm(level), 1e-5F * power);
-    const float precision = 2 * std::norm(level) / (noise + 1e-30F);
-    size_t best = 0;
-    float least = smooth(walks[0].variance * precision);
-    for (size_t i = 1; adapt && i < walks.size(); ++i) {
-        const float misfit = smooth(walks[i].variance * precision) + walks[i].penalty * noise;
-        if (misfit < least) {
-            least = misfit;
-            best = i;
-        }
+    const float noise = std::max(power - std::norm(mean), 1e-5F * power) + 1e-30F;
+
+    smoother::each_choice steps = walks;
+    for (float& step : steps)
+        step *= 2 * std::norm(mean) / noise;
+    d_smoother.run(d_knots, steps);
+    smoother::each_choice misfit = d_smoother.misfit(d_knots, prefix_knots);
+    for (size_t i = 0; i < misfit.size(); ++i)
+        misfit[i] += penalties[i] * noise;
+    const size_t walk = adapt ? std::min_element(misfit.begin(), misfit.end()) - misfit.begin() : 0;
+
+    d_phases.resize(d_knots.size());
+    for (size_t i = 0; i < d_knots.size(); ++i) {
+        const sample estimate = d_smoother.estimate(d_knots, i, walk);
+        d_phases[i] = estimate * (1 / std::sqrt(std::norm(estimate) + 1e-30F));
+        d_knots[i].mean = (d_knots[i].mean * std::conj(d_phases[i])).real();
     }
-    if (adapt)
-        smooth(walks[best].variance * precision);
+    d_level.fit(d_knots, prefix_knots, noise / 2);
 }
 
-sample carrier_track::at(size_t known) const
+// Once the frequency is out, the phase moves so little between two pilots that a chord is its arc.
+void carrier_track::undo(const frame_layout& layout, iq_view body, iq_view data) const
 {
-    const bool in_prefix = known < prefix_symbols;
-    const knot& near =
-        d_knots[in_prefix ? known / prefix_piece : known - prefix_symbols + prefix_knots];
-    const sample mean = (near.seen + near.from_others).mean();
-    return mean / std::sqrt(std::norm(mean) + 1e-30F) *
-           carrier_at(in_prefix ? static_cast<double>(known) : near.time);
-}
-
-void carrier_track::undo(const frame_layout& layout, float* cycles) const
-{
-    const auto count = static_cast<int>(layout.spacing + 1);
-    sample before = at(prefix_symbols - 1);
-    for (size_t group = 0; group < layout.pilots; ++group, cycles += count) {
-        const sample after = at(prefix_symbols + group);
-        const auto first = static_cast<float>(-std::arg(before) / two_pi);
-        const auto step = static_cast<float>(-std::arg(after * std::conj(before)) / two_pi / count);
-        for (int i = 0; i < count; ++i)
-            cycles[i] = first + step * static_cast<float>(i + 1);
+    rotate(body, layout.symbols() - prefix_symbols, -d_frequency * prefix_symbols, -d_frequency);
+    const auto inverse = [this](size_t knot) {
+        return std::conj(d_phases[knot]) / std::max(d_level.at(knot), 1e-6F);
+    };
+    sample before = inverse(prefix_knots - 1);
+    for (size_t group = 0; group < layout.pilots; ++group) {
+        const sample after = inverse(prefix_knots + group);
+        const sample step = (after - before) / static_cast<float>(layout.spacing + 1);
+        ramp(body + group * (layout.spacing + 1), layout.spacing, before + step, step,
+             data + group * layout.spacing);
         before = after;
     }
 }

@@ -2,14 +2,16 @@
 #pragma once
 
 #include "modem/frame_format.h"
+#include "modem/receiver/level.h"
 
 namespace gr::shaping
 {
 
-/// The carrier's phase through one frame, from its known symbols: the header, then the pilots.
+/// The carrier's frequency, phase and level through one frame, from its known symbols: the prefix,
+/// then the pilots. Decisions on shaped QAM near capacity are mostly wrong, so none are used.
 ///
-/// Decisions on shaped QAM near capacity are mostly wrong, so none are used. The phase is taken as
-/// a frequency and a random walk, which a Kalman filter from each end smooths.
+/// The frequency is the phase of the pilots' autocorrelation, at lags that grow threefold. What is
+/// left of the phase is taken as a random walk, for the Kalman smoother. level_track does the rest.
 class carrier_track
 {
 public:
@@ -17,38 +19,38 @@ public:
     /// walk is assumed where it predicts the pilots clearly better.
     void fit(const frame_layout& layout, iq_view gains, bool adapt);
 
-    /// The phase at a known symbol.
-    sample at(size_t known) const;
+    /// The phase at a known symbol, as a number of size 1, and the level there.
+    sample phase(size_t known) const { return d_phases[knot_of(known)] * d_carrier[known]; }
+    float level(size_t known) const { return d_level.at(knot_of(known)); }
+
+    const level_track& levels() const { return d_level; }
 
     /// In cycles a symbol.
     double frequency() const { return d_frequency; }
 
-    /// The turn, in cycles, that undoes the phase of each data symbol and pilot.
-    void undo(const frame_layout& layout, float* cycles) const;
+    /// Divides the channel out of what follows the prefix, and leaves the pilots out. It spoils
+    /// `body`.
+    void undo(const frame_layout& layout, iq_view body, iq_view data) const;
 
 private:
-    struct belief {
-        belief operator+(const belief& other) const
-        {
-            return {sum + other.sum, weight + other.weight};
-        }
-        sample mean() const { return weight > 0 ? sum / weight : 0; }
+    static constexpr size_t prefix_piece = 16; // symbols that share a knot
+    static constexpr size_t prefix_knots = prefix_symbols / prefix_piece;
 
-        sample sum;
-        float weight;
-    };
-    struct knot {
-        float time;
-        belief seen; // without the frequency
-        belief from_others;
-    };
+    static size_t knot_of(size_t known)
+    {
+        return known < prefix_symbols ? known / prefix_piece
+                                      : known - prefix_symbols + prefix_knots;
+    }
 
     void find_frequency(const frame_layout& layout, iq_view pilots);
-    float smooth(float step);
-    sample carrier_at(double time) const;
+    void list_knots(const frame_layout& layout, iq_view gains);
 
     double d_frequency = 0;
-    std::vector<knot> d_knots;
+    std::vector<sample> d_carrier;       // that frequency's phase at each known symbol
+    std::vector<smoother::knot> d_knots; // without it
+    std::vector<sample> d_phases;        // the walk at each knot
+    smoother d_smoother;
+    level_track d_level;
 };
 
 } // namespace gr::shaping

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 namespace gr::shaping
 {
@@ -32,7 +33,7 @@ detector::detector() : d_ones(products, 1)
 {
     for (size_t i = 0; i < products; ++i)
         d_signs.push_back(preamble_sign(i) * preamble_sign(i + 1));
-    const iq_view tones = d_tones.resize((2 * last_tone + 1) * preamble_symbols);
+    const iq_view tones = d_preambles.resize((2 * last_tone + 1) * preamble_symbols);
     size_t next = 0;
     for (int tone = -last_tone; tone <= last_tone; ++tone)
         for (size_t i = 0; i < preamble_symbols; ++i)
@@ -40,67 +41,103 @@ detector::detector() : d_ones(products, 1)
 }
 
 // The median of short means, which a strong burst in the same stretch does not move.
-sample detector::typical_offset(size_t symbols)
+sample detector::typical_offset()
 {
     constexpr size_t piece = 64;
-    constexpr size_t most = (stretch + prefix_symbols) / piece;
-    const size_t count = symbols / piece;
-    std::array<float, most> re{};
-    std::array<float, most> im{};
+    constexpr size_t count = (stretch + prefix_symbols) / piece;
+    std::array<float, count> re{};
+    std::array<float, count> im{};
     for (size_t i = 0; i < count; ++i)
         iq_view{re.data(), im.data()}.set(i, d_stretch.mean(i * piece, piece));
     for (auto* part : {&re, &im})
-        std::nth_element(part->begin(), part->begin() + count / 2, part->begin() + count);
+        std::nth_element(part->begin(), part->begin() + count / 2, part->end());
     return {re[count / 2], im[count / 2]};
 }
 
 // Scores have the mean 1 on noise of any level, and reach 95 on a clean preamble.
-void detector::correlate(size_t half, size_t symbols)
+void detector::correlate(size_t half)
 {
+    constexpr size_t symbols = stretch + 1;
     const size_t count = symbols + products;
     const iq_view y = d_symbols.resize(count + 1);
-    const iq_view turns = d_products.resize(count);
+    const iq_view pairs = d_products.resize(count);
     const iq_view sums = d_sums.resize(symbols);
     d_stretch.read(static_cast<double>(half) / 2, 0, count + 1, y);
     for (size_t i = 0; i < count; ++i)
-        turns.re[i] = y.re[i + 1] * y.re[i] + y.im[i + 1] * y.im[i];
+        pairs.re[i] = y.re[i + 1] * y.re[i] + y.im[i + 1] * y.im[i];
     for (size_t i = 0; i < count; ++i)
-        turns.im[i] = y.im[i + 1] * y.re[i] - y.re[i + 1] * y.im[i];
-    filter(turns, d_signs.data(), products, sums, symbols, false);
+        pairs.im[i] = y.im[i + 1] * y.re[i] - y.re[i + 1] * y.im[i];
+    filter(pairs, d_signs.data(), products, sums, symbols, false);
     for (size_t i = 0; i < count; ++i)
-        y.re[i] = turns.re[i] * turns.re[i] + turns.im[i] * turns.im[i];
+        y.re[i] = pairs.re[i] * pairs.re[i] + pairs.im[i] * pairs.im[i];
     d_scores[half].resize(symbols + iq_buffer::slack);
     float* scores = d_scores[half].data();
     filter(y.re, d_ones.data(), products, scores, symbols, false);
     for (size_t i = 0; i < symbols; ++i) {
-        // A carrier offset turns each product by less than a quarter turn.
+        // A carrier offset pairs each product by less than a quarter turn.
         const float size = sums.re[i] * std::abs(sums.re[i]) + sums.im[i] * sums.im[i];
         scores[i] = (sums.re[i] > 0 ? size : 0) / (scores[i] + 1e-30F);
     }
 }
 
-std::optional<detection> detector::search(const front_end& signal, int64_t from, size_t symbols)
+std::optional<detection> detector::search(const front_end& signal, int64_t from, int64_t likely)
 {
-    d_stretch.load(signal, from, symbols + prefix_symbols);
-    if (!d_stretch.clean(typical_offset(symbols + prefix_symbols), 0, false))
+    d_stretch.load(signal, from, stretch + prefix_symbols);
+    d_stretch.subtract(typical_offset());
+    d_canceller.apply(d_stretch);
+    if (!d_stretch.normalise(0, false))
         return {};
-    correlate(0, symbols + 1);
-    correlate(1, symbols + 1);
+    correlate(0);
+    correlate(1);
     const auto score = [this](size_t i) { return d_scores[i % 2][i / 2]; };
-    for (size_t i = 0; i < 2 * symbols; ++i)
-        if (score(i) > least_score && score(i) >= score(i + 1))
-            if (auto found = examine(signal, from + static_cast<int64_t>(i)))
+    for (size_t i = 0; i < 2 * stretch; ++i) {
+        const int64_t position = from + static_cast<int64_t>(i);
+        if ((score(i) > least_score && score(i) >= score(i + 1)) || position == likely)
+            if (auto found = examine(signal, position))
                 return found;
+    }
     return {};
 }
 
-detector::tone detector::find_preamble(double time)
+bool detector::load_prefix(const front_end& signal, int64_t position)
+{
+    d_prefix.load(signal, position, prefix_symbols);
+    d_prefix.subtract(d_prefix.mean(0, prefix_symbols));
+    d_canceller.apply(d_prefix);
+    return d_prefix.normalise(0, false);
+}
+
+int64_t detector::locate(const front_end& signal, int64_t position, int64_t spread,
+                         double frequency)
+{
+    if (!load_prefix(signal, position))
+        return position;
+    d_prefix.retune(frequency);
+    const iq_view preamble = d_preambles.start() + last_tone * preamble_symbols;
+    const size_t count = preamble_symbols + spread;
+    const iq_view y = d_symbols.resize(count);
+    int64_t best = position;
+    float most = 0;
+    for (const int64_t first : {-spread, 1 - spread}) {
+        d_prefix.read(static_cast<double>(first) / 2, 0, count, y);
+        for (int64_t shift = first; shift <= spread; shift += 2) {
+            const float power =
+                std::norm(inner(preamble, y + (shift - first) / 2, preamble_symbols));
+            best = power > most ? position + shift : best;
+            most = std::max(most, power);
+        }
+    }
+    return best;
+}
+
+detector::match detector::find_preamble(double time)
 {
     const iq_view y = d_symbols.resize(preamble_symbols);
     d_prefix.read(time, 0, preamble_symbols, y);
     std::array<float, 2 * last_tone + 1> powers{};
     for (size_t i = 0; i < powers.size(); ++i)
-        powers[i] = std::norm(inner(d_tones.start() + i * preamble_symbols, y, preamble_symbols));
+        powers[i] =
+            std::norm(inner(d_preambles.start() + i * preamble_symbols, y, preamble_symbols));
     const auto* peak = std::max_element(powers.begin() + 1, powers.end() - 1);
     const float bend = 2 * peak[0] - peak[-1] - peak[1];
     const float shift = bend > 0 ? std::clamp((peak[1] - peak[-1]) / (2 * bend), -1.0F, 1.0F) : 0;
@@ -110,58 +147,77 @@ detector::tone detector::find_preamble(double time)
 
 std::optional<detection> detector::examine(const front_end& signal, int64_t position)
 {
-    d_prefix.load(signal, position, prefix_symbols);
-    if (!d_prefix.clean(d_prefix.mean(0, prefix_symbols), 0, false))
+    if (!load_prefix(signal, position))
         return {};
-    const tone rough = find_preamble(0);
+    const match rough = find_preamble(0);
     if (!(rough.share > least_share))
         return {};
     d_prefix.retune(rough.frequency);
-    tone best{0, 0};
+    const iq_view y = d_symbols.resize(preamble_symbols);
+    float most = 0;
     double best_time = 0;
     for (const double time : {-0.5, -0.25, 0.0, 0.25, 0.5}) {
-        const tone found = find_preamble(time);
-        if (found.share > best.share) {
-            best = found;
-            best_time = time;
-        }
+        d_prefix.read(time, 0, preamble_symbols, y);
+        const float share = std::norm(inner(d_preambles.start() + last_tone * preamble_symbols, y,
+                                            preamble_symbols)) /
+                            (measure(y, preamble_symbols).energy + 1e-30F);
+        best_time = share > most ? time : best_time;
+        most = std::max(most, share);
     }
-    auto found =
-        read_header(position + static_cast<int64_t>(2 * best_time), best_time, best.frequency);
-    if (found)
+    auto found = read_header(best_time, find_preamble(best_time).frequency);
+    if (found) {
+        found->start = position + static_cast<int64_t>(2 * best_time);
         found->frequency += rough.frequency;
+    }
     return found;
 }
 
 // At a low SNR the preamble's frequency may not hold to the header's end, so others are tried too.
-std::optional<detection> detector::read_header(int64_t start, double time, double frequency)
+// The code word nearest to noise, or to a mirrored header, is weak beside a true preamble.
+std::optional<detection> detector::read_header(double time, double frequency)
 {
     const iq_view y = d_symbols.resize(prefix_symbols);
-    const iq_view turned = d_products.resize(prefix_symbols);
     d_prefix.read(time, 0, prefix_symbols, y);
+    std::optional<detection> best;
+    float most = 0.6F;
     for (const double error : {0.0, 7e-4, -7e-4, 14e-4, -14e-4}) {
-        const auto untuned = [&, step = frequency + error](size_t i) {
-            return y[i] * phasor(-step * static_cast<double>(i));
-        };
-        sample gain = 0;
-        for (size_t i = 0; i < preamble_symbols; ++i)
-            gain += untuned(i) * preamble_sign(i) * std::conj(qpsk(0, 0));
-        for (size_t i = 0; i < prefix_symbols; ++i)
-            turned.set(i, untuned(i) * std::conj(gain));
-        const std::optional<frame_header> header = decode_header(turned + preamble_symbols);
-        if (!header)
-            continue;
-        const auto known = prefix_of(*header);
-        std::array<sample, 2> parts{}; // of the preamble and of the header
-        for (size_t i = 0; i < prefix_symbols; ++i)
-            parts[i / preamble_symbols] += turned[i] * std::conj(known[i]);
-        // The code word nearest to noise is weak beside a true preamble.
-        if (std::abs(parts[1]) / header_symbols > 0.6F * std::abs(parts[0]) / preamble_symbols) {
-            const double turn = std::arg(parts[1] * std::conj(parts[0])) / two_pi;
-            return detection{*header, start, frequency + error + turn / (prefix_symbols / 2.0)};
+        for (const bool inverted : {false, true}) {
+            const auto read = try_header(y, frequency + error, inverted);
+            if (read && read->strength > most) {
+                most = read->strength;
+                best = read->found;
+            }
+            if (most > 0.85F)
+                return best;
         }
     }
-    return {};
+    return best;
+}
+
+std::optional<detector::reading> detector::try_header(iq_view y, double frequency, bool inverted)
+{
+    const iq_view aligned = d_products.resize(prefix_symbols);
+    ramp(y, prefix_symbols, 1, 0, aligned);
+    rotate(aligned, prefix_symbols, 0, -frequency);
+    if (inverted)
+        std::transform(aligned.im, aligned.im + prefix_symbols, aligned.im, std::negate());
+    const sample gain =
+        inner(d_preambles.start() + last_tone * preamble_symbols, aligned, preamble_symbols);
+    ramp(aligned, prefix_symbols, std::conj(gain) * qpsk(0, 0), 0, aligned);
+    const std::optional<frame_header> header = decode_header(aligned + preamble_symbols);
+    if (!header)
+        return {};
+    const auto known = prefix_of(*header);
+    std::array<sample, 2> parts{}; // of the preamble and of the header
+    for (size_t i = 0; i < prefix_symbols; ++i)
+        parts[i / preamble_symbols] += aligned[i] * std::conj(known[i]);
+    const double drift = std::arg(parts[1] * std::conj(parts[0])) / two_pi / (prefix_symbols / 2.0);
+    const float signal =
+        std::norm(parts[0]) / preamble_symbols + std::norm(parts[1]) / header_symbols;
+    const float noise = std::max(measure(aligned, prefix_symbols).energy - signal, 1e-5F * signal);
+    return reading{{*header, 0, frequency + (inverted ? -drift : drift), inverted,
+                    10 * std::log10(signal / noise)},
+                   (std::abs(parts[1]) / header_symbols) / (std::abs(parts[0]) / preamble_symbols)};
 }
 
 } // namespace gr::shaping

@@ -17,44 +17,15 @@ number times_conjugate(number a, number b)
     return {a.real() * b.real() + a.imag() * b.imag(), a.imag() * b.real() - a.real() * b.imag()};
 }
 
-// Solves a Hermitian positive system, given its lower triangle, by Cholesky's method in place.
-void solve(std::array<column_of, equaliser::taps>& matrix, column_of& x, size_t size)
-{
-    for (size_t row = 0; row < size; ++row) {
-        for (size_t col = 0; col <= row; ++col) {
-            number rest = matrix[row][col];
-            for (size_t k = 0; k < col; ++k)
-                rest -= times_conjugate(matrix[row][k], matrix[col][k]);
-            matrix[row][col] =
-                col < row ? rest / matrix[col][col].real() : std::sqrt(std::max(rest.real(), 1e-9));
-        }
-        for (size_t k = 0; k < row; ++k)
-            x[row] -= matrix[row][k] * x[k];
-        x[row] /= matrix[row][row].real();
-    }
-    for (size_t row = size; row-- > 0;) {
-        for (size_t k = row + 1; k < size; ++k)
-            x[row] -= times_conjugate(x[k], matrix[k][row]);
-        x[row] /= matrix[row][row].real();
-    }
-}
-
-void add_product(iq_view in, sample factor, iq_view out, size_t count)
-{
-    const std::array<float, 3> parts = {factor.real(), factor.imag(), -factor.imag()};
-    filter(in, &parts[0], 1, out, count, true);
-    filter(in.re, &parts[1], 1, out.im, count, true);
-    filter(in.im, &parts[2], 1, out.re, count, true);
-}
-
 } // namespace
 
 void equaliser::observe(iq_view y, const std::vector<size_t>& positions)
 {
     d_count = positions.size();
-    d_columns.resize(taps * d_count);
+    d_stride = (d_count + 15) / 16 * 16;
+    const iq_view all = d_columns.resize(taps * d_stride);
     for (size_t tap = 0; tap < taps; ++tap) {
-        const iq_view seen = column(tap);
+        const iq_view seen = all + tap * d_stride;
         for (size_t i = 0; i < d_count; ++i)
             seen.set(i, y[positions[i] + tap]);
         for (size_t other = 0; other <= tap; ++other)
@@ -62,14 +33,13 @@ void equaliser::observe(iq_view y, const std::vector<size_t>& positions)
     }
     d_taps.fill(0);
     d_taps[centre] = 1;
+    d_dense_factor = false;
 }
 
-void equaliser::train(iq_view wanted, bool sparse)
+// The lower triangle, with the reciprocals of its diagonal.
+void equaliser::factorise(bool sparse)
 {
-    std::array<size_t, taps> used{};
-    std::array<column_of, taps> matrix;
-    column_of cross;
-    size_t size = 0;
+    d_used.clear();
     d_freedom = 0;
     for (size_t tap = 0; tap < taps; ++tap) {
         const double energy = d_gram[tap][tap].real() + 1e-9;
@@ -78,46 +48,67 @@ void equaliser::train(iq_view wanted, bool sparse)
         if (sparse && !(prior > 0))
             continue;
         const double ridge = sparse ? d_error / prior : 1e-6 * energy;
-        used[size] = tap;
-        for (size_t i = 0; i <= size; ++i)
-            matrix[size][i] = d_gram[tap][used[i]];
-        matrix[size][size] += ridge;
-        cross[size++] = inner(column(tap), wanted, d_count);
         d_freedom += static_cast<float>(energy / (energy + ridge));
+        const size_t row = d_used.size();
+        d_used.push_back(tap);
+        for (size_t col = 0; col <= row; ++col) {
+            number rest = d_gram[tap][d_used[col]];
+            for (size_t k = 0; k < col; ++k)
+                rest -= times_conjugate(d_factor[row][k], d_factor[col][k]);
+            d_factor[row][col] = col < row ? rest * d_factor[col][col].real()
+                                           : 1 / std::sqrt(std::max(rest.real() + ridge, 1e-9));
+        }
     }
-    column_of found = cross;
-    solve(matrix, found, size);
-    d_taps.fill(0);
+    d_dense_factor = !sparse;
+}
+
+void equaliser::train(iq_view wanted, bool sparse)
+{
+    if (sparse || !d_dense_factor)
+        factorise(sparse);
+    const size_t size = d_used.size();
+    column_of x;
     double left = measure(wanted, d_count).energy;
-    for (size_t i = 0; i < size; ++i) {
-        d_taps[used[i]] = sample(found[i]);
-        left -= times_conjugate(cross[i], found[i]).real();
+    for (size_t row = 0; row < size; ++row) {
+        x[row] = inner(column(d_used[row]), wanted, d_count);
+        for (size_t k = 0; k < row; ++k)
+            x[row] -= d_factor[row][k] * x[k];
+        x[row] *= d_factor[row][row].real();
+        left -= std::norm(x[row]);
+    }
+    d_taps.fill(0);
+    for (size_t row = size; row-- > 0;) {
+        for (size_t k = row + 1; k < size; ++k)
+            x[row] -= times_conjugate(x[k], d_factor[k][row]);
+        x[row] *= d_factor[row][row].real();
+        d_taps[d_used[row]] = sample(x[row]);
     }
     d_error = std::max(left, 0.0) / (static_cast<double>(d_count) - d_freedom);
 }
 
+void equaliser::filter_by(const std::function<iq_view(size_t)>& input, size_t count,
+                          iq_view out) const
+{
+    std::array<iq_view, taps> inputs{};
+    std::array<sample, taps> weights{};
+    size_t used = 0;
+    for (size_t tap = 0; tap < taps; ++tap) {
+        if (d_taps[tap] != sample(0)) {
+            inputs[used] = input(tap);
+            weights[used++] = d_taps[tap];
+        }
+    }
+    combine(inputs.data(), weights.data(), used, out, count);
+}
+
 void equaliser::predict(iq_view out)
 {
-    std::fill_n(out.re, d_count + iq_buffer::slack, 0);
-    std::fill_n(out.im, d_count + iq_buffer::slack, 0);
-    for (size_t tap = 0; tap < taps; ++tap)
-        if (d_taps[tap] != sample(0))
-            add_product(column(tap), d_taps[tap], out, d_count);
+    filter_by([this](size_t tap) { return column(tap); }, d_count, out);
 }
 
 void equaliser::apply(iq_view y, size_t count, iq_view out) const
 {
-    std::array<float, taps> re{};
-    std::array<float, taps> im{};
-    std::array<float, taps> minus_im{};
-    for (size_t tap = 0; tap < taps; ++tap) {
-        re[tap] = d_taps[tap].real();
-        im[tap] = d_taps[tap].imag();
-        minus_im[tap] = -im[tap];
-    }
-    filter(y, re.data(), taps, out, count, false);
-    filter(y.re, im.data(), taps, out.im, count, true);
-    filter(y.im, minus_im.data(), taps, out.re, count, true);
+    filter_by([y](size_t tap) { return y + tap; }, count, out);
 }
 
 } // namespace gr::shaping

@@ -24,10 +24,10 @@ void frame_demodulator::list_known(frame_header header, const frame_layout& layo
 }
 
 // Timing is found only within a symbol, and echoes can pull it past the half. The preamble decides.
-int frame_demodulator::whole_symbols_off(double first)
+int frame_demodulator::whole_symbols_off(sample_window& frame, double first)
 {
     const iq_view y = d_received.resize(preamble_symbols + 2);
-    d_frame.read(first - 1, 0, preamble_symbols + 2, y);
+    frame.read(first - 1, 0, preamble_symbols + 2, y);
     std::array<float, 3> matches{};
     for (size_t shift = 0; shift < matches.size(); ++shift) {
         sample sum = 0;
@@ -56,65 +56,85 @@ void frame_demodulator::train(const frame_layout& layout)
         const iq_view values = measure_gains();
         d_carrier.fit(layout, values, round > 0);
         for (size_t i = 0; i < d_known.size(); ++i)
-            values.set(i, d_known[i] * d_carrier.at(i));
+            values.set(i, d_known[i] * d_carrier.phase(i) * d_carrier.level(i));
         d_equaliser.train(values, round == 2);
     }
     d_carrier.fit(layout, measure_gains(), true);
 }
 
-// `body` is what follows the header, equalised and without its phase.
-float frame_demodulator::collect(const frame_layout& layout, iq_view body,
-                                 std::vector<sample>& data)
+// The receiver's DC spike and IQ imbalance lie about its own centre, and matter only near the band.
+// A transmitter's carrier leak is left for later, when it stands still.
+void frame_demodulator::clean(sample_window& frame, const detection& found, size_t symbols)
+{
+    const double shift = std::abs(d_offset) < 0.75 ? d_offset : 0;
+    if (shift != 0)
+        frame.retune(-shift);
+    frame.subtract(frame.mean(0, symbols));
+    d_canceller.apply(frame, found.frequency + shift);
+    frame.normalise(preamble_symbols, true); // the preamble is real, and would look like imbalance
+    frame.retune(found.frequency + shift);
+    if (found.inverted)
+        frame.conjugate();
+}
+
+// The noise is taken as steady, so dividing by the level raises it where the signal is weak.
+void frame_demodulator::measure_noise(const frame_layout& layout, equalised_frame& out)
 {
     const iq_view gains = d_at_known.start();
     const auto count = static_cast<float>(d_known.size());
+    float residual = 0;
     for (size_t i = 0; i < d_known.size(); ++i)
-        gains.set(i, gains[i] * std::conj(d_carrier.at(i)));
-    const moments fit = measure(gains, d_known.size());
-    const float gain = std::max(fit.sum.real() / count, 1e-6F);
+        residual += std::norm(gains[i] - d_carrier.phase(i) * d_carrier.level(i));
     // A fit is closer to the symbols that it was made on than to the others.
-    const float overfit = (count + d_equaliser.freedom()) / (count - d_equaliser.freedom());
-    const float noise = (fit.energy / count / (gain * gain) - 1) * overfit;
+    const float freedom =
+        std::min(d_equaliser.freedom() + (d_carrier.levels().freedom() - 1) / 2, count / 2);
+    const float noise = residual / count * (count + freedom) / (count - freedom);
+    const auto limited = [](float variance) {
+        return std::isfinite(variance) ? std::clamp(variance, 1e-5F, 1e3F) : 1e3F;
+    };
 
-    // A transmitter's carrier leak and IQ imbalance stand still only now.
-    const size_t length = layout.symbols() - prefix_symbols;
-    const moments found = measure(body, length);
-    adjust(body, length, true_mean(found, length, length), image_share(found, length), 1 / gain);
-    data.resize(layout.pilots * layout.spacing);
-    for (size_t group = 0; group < layout.pilots; ++group)
-        for (size_t i = 0; i < layout.spacing; ++i)
-            data[group * layout.spacing + i] = body[group * (layout.spacing + 1) + i];
-    return std::isfinite(noise) ? std::clamp(noise, 1e-5F, 1e3F) : 1e3F;
+    out.group_noise.clear();
+    out.noise_variance = limited(noise / std::norm(d_carrier.level(0)));
+    if (d_carrier.levels().is_constant())
+        return;
+    for (size_t i = prefix_symbols; i < d_known.size(); ++i) {
+        // A step may lie anywhere between two pilots.
+        const float before = d_carrier.level(i - 1), after = d_carrier.level(i);
+        const float level = std::max((before + after) / 2, 0.0F);
+        out.group_noise.push_back(
+            limited((noise + std::norm(after - before) / 3) / std::norm(level)));
+    }
+    out.noise_variance = std::accumulate(out.group_noise.begin(), out.group_noise.end(), 0.0F) /
+                         static_cast<float>(layout.pilots);
 }
 
-float frame_demodulator::read(const front_end& signal, const detection& found,
-                              const frame_layout& layout, frame_report& report)
+void frame_demodulator::run(sample_window& frame, const detection& found,
+                            const frame_layout& layout, equalised_frame& out)
 {
     const size_t symbols = layout.symbols();
-    d_frame.load(signal, found.start, symbols);
-    // The preamble is real, and would look like IQ imbalance.
-    d_frame.clean(d_frame.mean(0, symbols), preamble_symbols, true);
-    d_frame.retune(found.frequency);
-    timing clock = find_timing(d_frame, symbols, d_received);
-    clock.first += whole_symbols_off(clock.first);
+    clean(frame, found, symbols);
+    timing clock = find_timing(frame, symbols, d_received);
+    clock.first += whole_symbols_off(frame, clock.first);
     const size_t count = symbols + equaliser::taps - 1;
-    d_frame.read(clock.first - equaliser::centre * (1 + clock.clock), clock.clock, count,
-                 d_received.resize(count));
+    frame.read(clock.first - equaliser::centre * (1 + clock.clock), clock.clock, count,
+               d_received.resize(count));
 
     list_known(found.header, layout);
     train(layout);
-    const size_t length = symbols - prefix_symbols;
-    const iq_view body = d_equalised.resize(length);
-    d_equaliser.apply(d_received.start() + prefix_symbols, length, body);
-    d_cycles.resize(length + iq_buffer::slack);
-    d_carrier.undo(layout, d_cycles.data());
-    rotate(body, d_cycles.data(), length);
-    const float noise_variance = collect(layout, body, report.symbols);
+    measure_noise(layout, out);
+    const iq_view body = d_equalised.resize(symbols - prefix_symbols);
+    d_equaliser.apply(d_received.start() + prefix_symbols, symbols - prefix_symbols, body);
+    const size_t length = layout.pilots * layout.spacing;
+    const iq_view data = out.symbols.resize(length);
+    d_carrier.undo(layout, body, data);
 
-    report.snr_db = -10 * std::log10(noise_variance);
-    report.carrier_offset = found.frequency + d_carrier.frequency();
-    report.clock_ppm = 1e6 * clock.clock;
-    return noise_variance;
+    // A transmitter's carrier leak and IQ imbalance stand still only now.
+    const moments sums = measure(data, length);
+    const sample leak = true_mean(sums, length, length), image = image_share(sums, length);
+    if (leak != sample(0) || image != sample(0))
+        adjust(data, length, leak, image, 1);
+    out.carrier_offset = found.frequency + (found.inverted ? -1 : 1) * d_carrier.frequency();
+    out.clock = clock.clock;
 }
 
 } // namespace gr::shaping

@@ -8,23 +8,37 @@
 namespace gr::shaping
 {
 
-/// From the samples of one frame to its data symbols. Nothing carries over to the next frame, so
-/// the first of a burst is as good as any, and a disturbance costs only the frames that it touches.
+/// A frame's data symbols, at unit gain, and what is known of their noise.
+struct equalised_frame {
+    iq_buffer symbols;
+    float noise_variance;           ///< the mean, as the known symbols show it
+    std::vector<float> group_noise; ///< of each group between two pilots; empty if all are alike
+    double carrier_offset;          ///< in symbol rates
+    double clock;                   ///< see timing
+};
+
+/// Synchronises and equalises one frame. Nothing carries over to the next, so the first of a burst
+/// is as good as any, and a disturbance costs only the frames that it touches.
 class frame_demodulator
 {
 public:
-    /// Fills in the report's symbols and measurements, and returns the symbols' noise variance.
-    float read(const front_end& signal, const detection& found, const frame_layout& layout,
-               frame_report& report);
+    /// The front end has shifted the samples by `offset` symbol rates.
+    explicit frame_demodulator(double offset) : d_offset(offset) {}
+
+    /// It spoils the window.
+    void run(sample_window& frame, const detection& found, const frame_layout& layout,
+             equalised_frame& out);
 
 private:
+    void clean(sample_window& frame, const detection& found, size_t symbols);
+    int whole_symbols_off(sample_window& frame, double first);
     void list_known(frame_header header, const frame_layout& layout);
-    int whole_symbols_off(double first);
     iq_view measure_gains();
     void train(const frame_layout& layout);
-    float collect(const frame_layout& layout, iq_view body, std::vector<sample>& data);
+    void measure_noise(const frame_layout& layout, equalised_frame& out);
 
-    sample_window d_frame;
+    double d_offset;
+    tone_canceller d_canceller;
     equaliser d_equaliser;
     carrier_track d_carrier;
     std::vector<size_t> d_positions; // of the known symbols
@@ -32,7 +46,6 @@ private:
     iq_buffer d_received;
     iq_buffer d_equalised;
     iq_buffer d_at_known;
-    std::vector<float> d_cycles;
 };
 
 } // namespace gr::shaping

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/front_end.h"
 
+#include "bounds.h"
+
+#include <algorithm>
 #include <cmath>
 
 namespace gr::shaping
@@ -8,13 +11,12 @@ namespace gr::shaping
 namespace
 {
 
-// The decimating filter passes 0.73 of the symbol rate, which is the signal at the largest carrier
+// The resampling filter passes 0.73 of the symbol rate, which is the signal at the largest carrier
 // offset, and stops by 60 dB what would fold back onto that.
-constexpr size_t span = 8; // symbols
+constexpr double reach = 3.5; // symbols
 
 double low_pass(double time)
 {
-    constexpr double reach = span / 2.0 - 0.5;
     constexpr double kaiser = 5.8;
     if (std::abs(time) >= reach)
         return 0;
@@ -25,58 +27,82 @@ double low_pass(double time)
 
 } // namespace
 
-front_end::front_end(size_t sps) : d_sps(sps), d_input(span * sps), d_kept(lead)
+front_end::front_end(sampling input)
+    : d_sps(input.sps), d_mixer(-input.offset / input.sps), d_kept(lead),
+      d_block(8 * static_cast<size_t>(16 * input.sps))
 {
-    const auto rate = static_cast<double>(sps);
-    for (const double centre : {span / 2.0 - 0.5, span / 2.0})
-        for (size_t phase = 0; phase < sps; ++phase)
-            for (size_t t = 0; t < span; ++t)
-                d_taps.push_back(static_cast<float>(
-                    low_pass(static_cast<double>(t * sps + phase) / rate - centre) / rate));
+    if (d_sps != 2)
+        d_resampler.emplace(d_sps / 2, 0, reach * d_sps,
+                            static_cast<size_t>(std::ceil(1024 / d_sps)),
+                            [sps = d_sps](double time) { return low_pass(time / sps) / sps; });
 }
 
 void front_end::push(const sample* in, size_t count)
 {
-    std::vector<sample>& to = d_sps == 2 ? d_kept : d_input;
-    to.resize(to.size() + count);
-    copy_finite(in, count, to.data() + to.size() - count);
-    if (d_sps > 2)
-        decimate();
+    if (!d_resampler)
+        d_kept.insert(d_kept.end(), in, in + count);
+    sample* own = d_resampler ? d_resampler->extend(count) : d_kept.data() + d_kept.size() - count;
+    copy_finite(in, count, own);
+    note_peaks(own, count);
+    d_mixer.apply(own, count);
+    if (d_resampler)
+        d_resampler->write(d_kept);
 }
 
-// One input sample of each symbol at a time, so that the filters run at the symbol rate.
-void front_end::decimate()
+void front_end::note_peaks(const sample* in, size_t count)
 {
-    const size_t held = d_input.size() / d_sps;
-    if (held < span)
-        return;
-    const size_t count = held - span + 1;
-    const iq_view phases = d_phase.resize(held);
-    for (size_t phase = 0; phase < d_sps; ++phase) {
-        for (size_t i = 0; i < held; ++i)
-            phases.set(i, d_input[i * d_sps + phase]);
-        for (size_t half = 0; half < 2; ++half)
-            filter(phases, &d_taps[(half * d_sps + phase) * span], span,
-                   d_outputs[half].resize(count), count, phase > 0);
+    while (count > 0) {
+        const size_t length = std::min(count, d_block - d_begun.size());
+        if (length < d_block)
+            d_begun.insert(d_begun.end(), in, in + length);
+        if (length == d_block || d_begun.size() == d_block) {
+            d_peaks.push_back(find_peak(length == d_block ? in : d_begun.data(), d_block));
+            d_begun.clear();
+        }
+        in += length;
+        count -= length;
     }
-    d_input.erase(d_input.begin(), d_input.begin() + count * d_sps);
-    d_kept.resize(d_kept.size() + 2 * count);
-    sample* out = d_kept.data() + d_kept.size() - 2 * count;
-    const iq_view even = d_outputs[0].start();
-    const iq_view odd = d_outputs[1].start();
-    for (size_t i = 0; i < count; ++i) {
-        out[2 * i] = even[i];
-        out[2 * i + 1] = odd[i];
-    }
+}
+
+const sample* front_end::at(int64_t position, size_t count) const
+{
+    check_bounds(position >= d_first && position + static_cast<int64_t>(count) <= end(),
+                 "the front end's samples");
+    return d_kept.data() + (position - d_first);
+}
+
+int64_t front_end::block_at(int64_t position) const
+{
+    return static_cast<int64_t>(static_cast<double>(position) * d_sps / 2) /
+           static_cast<int64_t>(d_block);
+}
+
+double front_end::clipped(int64_t first, int64_t last) const
+{
+    const int64_t from = block_at(first) + 1 - d_first_block;
+    const int64_t to = std::min<int64_t>(block_at(last) - d_first_block, d_peaks.size());
+    check_bounds(from >= 0, "the front end's peaks");
+    float rail = 0;
+    for (int64_t i = from; i < to; ++i)
+        rail = std::max(rail, d_peaks[i].size);
+    size_t count = 0;
+    for (int64_t i = from; i < to; ++i)
+        count += d_peaks[i].size > 0.99F * rail ? d_peaks[i].count : 0;
+    const double share = static_cast<double>(count) /
+                         static_cast<double>(2 * d_block * std::max<int64_t>(to - from, 1));
+    // Oversampling spreads each peak over several values.
+    return static_cast<double>(count) > 4 * d_sps + 8 ? share : 0;
 }
 
 void front_end::release(int64_t position)
 {
-    // Only once that moves less than it frees.
-    if (position - d_first > end() - position) {
+    // Only once that moves much less than it frees.
+    if (position - d_first > 4 * (end() - position)) {
         d_kept.erase(d_kept.begin(), d_kept.begin() + (position - d_first));
         d_first = position;
     }
+    for (; d_first_block < block_at(position) && !d_peaks.empty(); ++d_first_block)
+        d_peaks.pop_front();
 }
 
 } // namespace gr::shaping

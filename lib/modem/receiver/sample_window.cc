@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/sample_window.h"
 
+#include "bounds.h"
 #include "dsp/pulse.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 
 namespace gr::shaping
 {
@@ -55,13 +57,23 @@ sample image_share(moments found, size_t symbols)
 void sample_window::load(const front_end& signal, int64_t start, size_t symbols)
 {
     d_symbols = symbols;
-    const size_t all = symbols + 2 * margin;
-    split(signal.at(start - 2 * int64_t{margin}), all, d_halves[0].resize(all),
-          d_halves[1].resize(all));
+    split(signal.at(start - 2 * int64_t{margin}, 2 * size()), size(), d_halves[0].resize(size()),
+          d_halves[1].resize(size()));
+    // Kernels work on into the slack, where old values would grow or shrink without end.
+    for (const size_t which : {0, 1})
+        for (float* part : {half(which).re, half(which).im})
+            std::fill_n(part + size(), iq_buffer::slack, 0);
+}
+
+void sample_window::conjugate()
+{
+    for (const size_t which : {0, 1})
+        std::transform(half(which).im, half(which).im + size(), half(which).im, std::negate());
 }
 
 moments sample_window::measured(size_t first, size_t count)
 {
+    check_bounds(first + count <= d_symbols, "a sample window's moments");
     const moments a = measure(d_halves[0].start() + margin + first, count);
     const moments b = measure(d_halves[1].start() + margin + first, count);
     return {a.sum + b.sum, a.energy + b.energy, a.squares + b.squares};
@@ -72,33 +84,30 @@ sample sample_window::mean(size_t first, size_t count)
     return true_mean(measured(first, count), 2 * count, count);
 }
 
-bool sample_window::clean(sample offset, size_t first, bool balance)
+void sample_window::subtract(sample offset)
 {
-    const size_t all = d_symbols + 2 * margin;
+    if (offset != sample(0))
+        for (const size_t which : {0, 1})
+            adjust(half(which), size(), offset, 0, 1);
+}
+
+bool sample_window::normalise(size_t first, bool balance)
+{
     const size_t count = d_symbols - first;
-    for (iq_buffer& half : d_halves)
-        adjust(half.start(), all, offset, 0, 1);
     const moments found = measured(first, count);
     const float power = found.energy / static_cast<float>(2 * count);
     if (!(power > 1e-30F))
         return false;
     const sample image = balance ? image_share(found, count) : 0;
-    for (iq_buffer& half : d_halves)
-        adjust(half.start(), all, 0, image, 1 / std::sqrt(power));
+    for (const size_t which : {0, 1})
+        adjust(half(which), size(), 0, image, 1 / std::sqrt(power));
     return true;
 }
 
 void sample_window::retune(double frequency)
 {
-    const auto all = static_cast<int>(d_symbols + 2 * margin);
-    d_cycles.resize(all + iq_buffer::slack);
-    const auto step = static_cast<float>(-frequency);
-    for (int half = 0; half < 2; ++half) {
-        const float first = step * static_cast<float>(half - all) / 2;
-        for (int i = 0; i < all; ++i)
-            d_cycles[i] = first + step * static_cast<float>(i);
-        rotate(d_halves[half].start(), d_cycles.data(), all);
-    }
+    rotate(half(0), size(), 0, -frequency);
+    rotate(half(1), size(), -frequency / 2, -frequency);
 }
 
 void sample_window::read(double first, double clock, size_t count, iq_view out)
@@ -111,9 +120,11 @@ void sample_window::read(double first, double clock, size_t count, iq_view out)
         const auto index = static_cast<double>(done);
         const double time = margin - pulse_reach + first + index + (index + stretch / 2.0) * clock;
         const int64_t fine = std::llround(time * phases);
-        for (size_t half = 0; half < 2; ++half)
-            filter(d_halves[half].start() + fine / phases, bank[fine % phases][half].data(), taps,
-                   out + done, length, half > 0);
+        check_bounds(fine >= 0 && fine / phases + length + taps - 1 <= size(),
+                     "a sample window's filter");
+        for (const size_t which : {0, 1})
+            filter(half(which) + fine / phases, bank[fine % phases][which].data(), taps, out + done,
+                   length, which > 0);
     }
 }
 

@@ -15,8 +15,8 @@ sample true_mean(moments found, size_t count, size_t symbols);
 /// From the moments of values without a mean.
 sample image_share(moments found, size_t symbols);
 
-/// A stretch of the signal that can be cleaned, and then read through the matched filter at any
-/// timing. Times are in symbols from its start.
+/// A copy of a stretch of the signal, which can be cleaned, and then read through the matched
+/// filter at any timing. Times are in symbols from its start.
 class sample_window
 {
 public:
@@ -31,12 +31,21 @@ public:
 
     void load(const front_end& signal, int64_t start, size_t symbols);
 
+    /// The first or the second sample of each symbol, from the margin on; size() of each.
+    iq_view half(size_t which) { return d_halves[which].start(); }
+    size_t size() const { return d_symbols + 2 * margin; }
+
+    /// Undoes swapped I and Q, up to a phase.
+    void conjugate();
+
     /// The DC offset of `count` symbols from `first` on.
     sample mean(size_t first, size_t count);
 
-    /// Takes out a DC offset and scales to unit power, measured from symbol `first` on; with
-    /// `balance`, IQ imbalance too. False if nothing is there.
-    bool clean(sample offset, size_t first, bool balance);
+    void subtract(sample offset);
+
+    /// Scales to unit power, measured from symbol `first` on; with `balance`, takes out IQ
+    /// imbalance too. False if nothing is there.
+    bool normalise(size_t first, bool balance);
 
     /// Takes out a carrier offset, in cycles a symbol.
     void retune(double frequency);
@@ -48,8 +57,7 @@ private:
     moments measured(size_t first, size_t count);
 
     size_t d_symbols = 0;
-    iq_buffer d_halves[2]; // the first and the second sample of each symbol
-    std::vector<float> d_cycles;
+    iq_buffer d_halves[2];
 };
 
 } // namespace gr::shaping

@@ -1,24 +1,57 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/timing.h"
 
+#include "bounds.h"
+#include "dsp/pulse.h"
+
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace gr::shaping
 {
 
+namespace
+{
+
+constexpr size_t piece = 256;
+constexpr size_t reach = 6; // symbols, to the filters' first zero
+using edge_filter = std::array<float, 2 * reach + 1>;
+
+// The spectrum is half a cosine across the roll-off, moved to half the symbol rate. Taps on the
+// first samples are then real, and those on the second ones imaginary.
+edge_filter edge_taps(double delay)
+{
+    edge_filter taps{};
+    for (size_t i = 0; i < taps.size(); ++i) {
+        const double time = roll_off * (static_cast<double>(i) - reach + delay) + 1e-9;
+        const double shape = std::cos(two_pi / 2 * time) / (1 - 4 * time * time);
+        taps[i] =
+            std::abs(time) < roll_off * reach ? static_cast<float>(i % 2 == 0 ? shape : -shape) : 0;
+    }
+    return taps;
+}
+
+// The edges are a - jb and a + jb.
+std::complex<double> spectral_line(sample_window& frame, size_t first, iq_buffer& scratch)
+{
+    static const std::array<edge_filter, 2> taps = {edge_taps(0), edge_taps(0.5)};
+    const iq_view a = scratch.resize(2 * piece);
+    const iq_view b = a + piece;
+    const size_t from = sample_window::margin + first - reach;
+    check_bounds(from + piece + 2 * reach <= frame.size(), "a sample window's band edges");
+    filter(frame.half(0) + from, taps[0].data(), taps[0].size(), a, piece, false);
+    filter(frame.half(1) + from, taps[1].data(), taps[1].size(), b, piece, false);
+    return {measure(a, piece).energy - measure(b, piece).energy, 2 * inner(a, b, piece).real()};
+}
+
+} // namespace
+
 timing find_timing(sample_window& frame, size_t symbols, iq_buffer& scratch)
 {
-    // The energy is a constant and a cosine of the timing; three timings give the cosine's phase.
-    constexpr size_t piece = 256;
     std::vector<std::complex<double>> peaks(symbols / piece);
-    const iq_view y = scratch.resize(piece);
-    for (size_t i = 0; i < peaks.size(); ++i) {
-        for (const double time : {-1.0 / 3, 0.0, 1.0 / 3}) {
-            frame.read(static_cast<double>(i * piece) + time, 0, piece, y);
-            peaks[i] += double{measure(y, piece).energy} * std::polar(1.0, two_pi * time);
-        }
-    }
+    for (size_t i = 0; i < peaks.size(); ++i)
+        peaks[i] = spectral_line(frame, i * piece, scratch);
     const auto along = [&peaks](double clock) {
         const std::complex<double> step = std::polar(1.0, -two_pi * clock * piece);
         std::complex<double> sum = 0;

@@ -11,9 +11,13 @@ namespace
 using sample = std::complex<float>;
 using mode_list = std::vector<mode>;
 
-array<sample> array_of(const std::vector<sample>& values)
+// Takes the memory over.
+array<sample> array_of(std::vector<sample> values)
 {
-    return array<sample>(static_cast<py::ssize_t>(values.size()), values.data());
+    auto* kept = new std::vector<sample>(std::move(values));
+    const py::capsule owner(kept,
+                            [](void* held) { delete static_cast<std::vector<sample>*>(held); });
+    return array<sample>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
 std::vector<uint8_t> vector_of(const py::object& packet)
@@ -23,7 +27,7 @@ std::vector<uint8_t> vector_of(const py::object& packet)
     return {bytes.begin(), bytes.end()};
 }
 
-// The arguments of the Python class Frame.
+// The arguments of the Python class Frame, but for its symbols and packets.
 py::dict fields_of(const frame_report& report)
 {
     using namespace py::literals;
@@ -31,7 +35,8 @@ py::dict fields_of(const frame_report& report)
                     "snr_db"_a = report.snr_db, "carrier_offset"_a = report.carrier_offset,
                     "clock_ppm"_a = report.clock_ppm, "iterations"_a = report.iterations,
                     "good"_a = report.counts.good, "bad"_a = report.counts.bad,
-                    "missed"_a = report.counts.missed, "symbols"_a = array_of(report.symbols));
+                    "missed"_a = report.counts.missed, "inverted"_a = report.inverted,
+                    "clipped"_a = report.clipped, "sample"_a = report.sample);
 }
 
 // Runs the receiver without the GIL, and lists each frame's fields with its packets.
@@ -47,8 +52,9 @@ py::list collect(Run run)
                                }});
     }
     py::list found;
-    for (const auto& [report, packets] : frames) {
+    for (auto& [report, packets] : frames) {
         py::dict fields = fields_of(report);
+        fields["symbols"] = array_of(std::move(report.symbols));
         fields["packets"] = std::vector<py::bytes>(packets.begin(), packets.end());
         found.append(fields);
     }
@@ -78,11 +84,11 @@ void bind_modem(py::module& module)
                 if (flush)
                     self.write_tail(samples);
             }
-            return array_of(samples);
+            return array_of(std::move(samples));
         });
 
     py::class_<modem_rx>(module, "ModemRx")
-        .def(py::init<mode_list, size_t>())
+        .def(py::init<mode_list, sampling, size_t>())
         .def("feed",
              [](modem_rx& self, const array<sample>& samples) {
                  return collect([&, data = samples.data(), size = samples.size()](const auto& to) {
@@ -107,12 +113,7 @@ block_class<Block> bind_receiver(py::module& module, const char* name, const cha
 {
     return block_class<Block>(module, name, help)
         .def(
-            "report",
-            [](const Block& self) {
-                py::dict fields = fields_of(self.report());
-                fields.attr("pop")("symbols");
-                return fields;
-            },
+            "report", [](const Block& self) { return fields_of(self.report()); },
             "The last frame's measurements and the counts so far, as a dict.");
 }
 
@@ -121,6 +122,8 @@ block_class<Block> bind_receiver(py::module& module, const char* name, const cha
 void bind_radio(py::module& module)
 {
     bind_modem(module);
+    module.attr("HARMFUL_CLIPPING") = harmful_clipping;
+    module.attr("MAX_THREADS") = modem_rx::max_threads;
     module.attr("MAX_PACKET_BYTES") = max_packet_bytes;
 
     bind_transmitter<transmitter>(module, "transmitter",
@@ -153,13 +156,14 @@ void bind_radio(py::module& module)
         }));
 
     bind_receiver<receiver>(module, "receiver", "Samples to PDUs; see shaping.receiver().")
-        .def(py::init(
-            [](mode_list modes, size_t sps) { return receiver::make({std::move(modes), sps}); }));
+        .def(py::init([](mode_list modes, sampling samples, size_t threads) {
+            return receiver::make({std::move(modes), samples, threads});
+        }));
 
     bind_receiver<stream_receiver>(module, "stream_receiver",
                                    "Samples to bytes; see shaping.stream_receiver().")
-        .def(py::init([](mode_list modes, size_t sps, bool end_with_stream) {
-            return stream_receiver::make({std::move(modes), sps}, end_with_stream);
+        .def(py::init([](mode_list modes, sampling samples, size_t threads, bool end_with_stream) {
+            return stream_receiver::make({std::move(modes), samples, threads}, end_with_stream);
         }))
         .def("gaps", &stream_receiver::gaps, "Places in the output where bytes are missing.")
         .def("lost", &stream_receiver::lost, "Bytes in those gaps, as far as known.");

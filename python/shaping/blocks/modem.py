@@ -3,7 +3,7 @@
 
 from .. import _native
 from ..arguments import flag, integer, real
-from ..modem.modem import AMPLITUDE, native_modes, sending
+from ..modem.modem import AMPLITUDE, receiving, sending
 from ..modem.modes import DEFAULT_MODE
 
 
@@ -55,16 +55,22 @@ def stream_transmitter(
     )
 
 
-def receiver(sps: int = 2) -> _native.receiver:
-    """A block that finds frames of any mode in complex samples, `sps` to a symbol.
+def receiver(sps: float = 2, offset: float = 0.0, threads: int = 0) -> _native.receiver:
+    """A block that finds frames of any mode in complex samples.
+
+    sps: samples a symbol, any number from 1.5 to 1024.
+    offset: where the signal's centre lies, in symbol rates.
+    threads: how many decode frames; 0 takes one for each core, up to 8. The output is the same.
 
     Its port "out" gives the packets as PDUs. For each frame, "status" gives a dictionary with the
     fields of Frame, and "symbols" the equalised data symbols.
     """
-    return _native.receiver(native_modes(), integer("sps", sps, 2, 16))
+    return _native.receiver(*receiving(sps, offset, threads))
 
 
-def stream_receiver(sps: int = 2, *, end_with_stream: bool = False) -> _native.stream_receiver:
+def stream_receiver(
+    sps: float = 2, offset: float = 0.0, threads: int = 0, end_with_stream: bool = False
+) -> _native.stream_receiver:
     """A block that turns complex samples into the bytes that a stream_transmitter() took.
 
     The first byte after a gap has the tag "shaping_gap", with the number of bytes lost; gaps() and
@@ -72,5 +78,5 @@ def stream_receiver(sps: int = 2, *, end_with_stream: bool = False) -> _native.s
     byte. All else is as in receiver().
     """
     return _native.stream_receiver(
-        native_modes(), integer("sps", sps, 2, 16), flag("end_with_stream", end_with_stream)
+        *receiving(sps, offset, threads), flag("end_with_stream", end_with_stream)
     )

@@ -47,14 +47,27 @@ def sending(
     return native_modes(), *checked
 
 
+def receiving(
+    sps: float, offset: float, threads: int
+) -> tuple[list[_native.Mode], _native.Sampling, int]:
+    """The checked arguments of a native receiver."""
+    checked = sampling(sps, offset), arguments.integer("threads", threads, 0, _native.MAX_THREADS)
+    return native_modes(), *checked
+
+
 def describe_report(report: Mapping[str, Any]) -> str:
     """One line from a receiver's report(), or from a message of its "status" port."""
     if not report or not report["good"] + report["bad"]:
         return "no signal yet"
-    return (
+    line = (
         "{mode}: SNR {snr_db:.1f} dB, offset {carrier_offset:+.2%}, {iterations} iterations; "
         "frames {good} good, {bad} bad, {missed} missed"
     ).format(**report)
+    if report.get("inverted"):
+        line += "; I and Q are swapped"
+    if report.get("clipped", 0) >= _native.HARMFUL_CLIPPING:
+        line += f"; {report['clipped']:.1%} clipped, so lower the gain"
+    return line
 
 
 @dataclass(frozen=True)
@@ -66,7 +79,7 @@ class Frame:
     mode: str
     counter: int
     snr_db: float
-    """After the equaliser."""
+    """Of the data symbols; of the header, if the frame is truncated or of unknown format."""
     carrier_offset: float
     """As a share of the symbol rate."""
     clock_ppm: float
@@ -77,6 +90,12 @@ class Frame:
     symbols: Samples = field(repr=False)
     packets: list[bytes] = field(repr=False)
     """Those that end in this frame."""
+    inverted: bool = False
+    """I and Q were swapped, which the receiver has undone."""
+    clipped: float = 0.0
+    """The share of its I and Q values that lay on a rail."""
+    sample: int = 0
+    """Where it began: the index of its first symbol among all samples fed."""
 
     @property
     def ok(self) -> bool:
@@ -114,10 +133,10 @@ class ModemTx:
 
 
 class ModemRx:
-    """The receiver without a flowgraph."""
+    """The receiver without a flowgraph. The arguments are those of receiver()."""
 
-    def __init__(self, sps: int = 2) -> None:
-        self._modem = _native.ModemRx(native_modes(), arguments.integer("sps", sps, 2, 16))
+    def __init__(self, sps: float = 2, offset: float = 0.0, threads: int = 0) -> None:
+        self._modem = _native.ModemRx(*receiving(sps, offset, threads))
         self._lock = threading.Lock()
 
     def feed(self, samples: ArrayLike) -> list[Frame]:

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receiver/frame_decoder.h"
+
+#include "modem/packets.h"
+#include "modem/receiver/distortion.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::shaping
+{
+namespace
+{
+
+// Iterations without progress after which the decoder gives up. Below capacity only a wrong
+// estimate of the noise leaves any hope, and then progress is quick.
+int patience(const link& coding, float noise_variance, bool fades)
+{
+    const double rate =
+        static_cast<double>(coding.payload_bits()) / static_cast<double>(coding.symbols());
+    return !fades && std::log2(1 + 1 / noise_variance) < rate ? 2 : 10;
+}
+
+} // namespace
+
+void frame_decoder::demap(const link& coding, const frame_layout& layout, const sample* symbols,
+                          float noise_variance)
+{
+    d_llr.resize(coding.code().n());
+    if (d_frame.group_noise.empty())
+        return coding.demap(symbols, noise_variance, d_llr.data());
+    d_variances.resize(coding.symbols());
+    const float added = std::max(noise_variance - d_frame.noise_variance, 0.0F);
+    for (size_t group = 0; group < layout.pilots; ++group)
+        std::fill_n(&d_variances[group * layout.spacing], layout.spacing,
+                    d_frame.group_noise[group] + added);
+    coding.demap_varying(symbols, d_variances.data(), d_llr.data());
+}
+
+// The error vector against the symbols that were sent, at the gain that fits best.
+float frame_decoder::exact_noise(link& coding, const std::vector<sample>& symbols)
+{
+    d_sent.resize(symbols.size());
+    coding.code().encode(d_word.data());
+    coding.map(d_word.data(), d_sent.data());
+    // In sums of the error, single precision is enough, and four of them run side by side.
+    const auto* y = reinterpret_cast<const float*>(symbols.data());
+    const auto* x = reinterpret_cast<const float*>(d_sent.data());
+    std::array<std::array<float, 4>, 3> sums{};
+    for (size_t i = 0; i + 4 <= 2 * symbols.size(); i += 4) {
+        for (size_t k = 0; k < 4; ++k) {
+            const float error = y[i + k] - x[i + k];
+            sums[0][k] += x[i + k] * x[i + k];
+            sums[1][k] += x[i + k] * error;
+            sums[2][k] += error * error;
+        }
+    }
+    const auto total = [&](size_t which) {
+        return std::accumulate(sums[which].begin(), sums[which].end(), 0.0F);
+    };
+    const float excess = total(1) / total(0);
+    return std::max((total(2) / total(0) - excess * excess) / std::norm(1 + excess), 1e-5F);
+}
+
+bool frame_decoder::decode(frame_job& job, link& coding)
+{
+    const frame_layout layout(*job.used);
+    frame_report& report = job.report;
+    const size_t count = coding.symbols();
+    d_demodulator.run(job.window, job.found, layout, d_frame);
+    const iq_view data = d_frame.symbols.start();
+    const distortion found =
+        estimate_distortion(data, count, coding.power_moments(), d_frame.noise_variance);
+    if (found.gain != 1)
+        adjust(data, count, 0, 0, 1 / found.gain);
+    report.symbols.resize(count + iq_buffer::slack);
+    interleave(data, count, report.symbols.data());
+    report.symbols.resize(count);
+
+    demap(coding, layout, report.symbols.data(), found.noise_variance);
+    d_word.resize(coding.code().n());
+    d_bits.resize(coding.payload_bits());
+    const int iterations = patience(coding, found.noise_variance, !d_frame.group_noise.empty());
+    report.iterations = coding.code().decode(d_llr.data(), d_word.data(), iterations).iterations;
+    coding.dematch(d_word.data(), d_bits.data());
+    // The CRC alone decides: a decoder that fails only on parity bits has still got the data.
+    const bool good = descramble_and_check(job.found.header, d_bits, job.bytes);
+
+    report.carrier_offset = d_frame.carrier_offset;
+    report.clock_ppm = 1e6 * d_frame.clock;
+    // Above 20 dB, distortion too slight to be sure of can still outweigh the noise.
+    const bool in_doubt = found.gain != 1 || found.bursts > 0 || found.noise_variance < 0.01F;
+    if (good && in_doubt)
+        report.snr_db = -10 * std::log10(exact_noise(coding, report.symbols));
+    else if (good || !job.cut_short)
+        report.snr_db = -10 * std::log10(found.noise_variance + found.bursts);
+    return good;
+}
+
+void frame_decoder::operator()(frame_job& job)
+{
+    frame_report& report = job.report;
+    report.mode = job.used != nullptr ? job.used->name : "";
+    report.counter = job.found.header.counter;
+    report.carrier_offset = job.found.frequency;
+    report.snr_db = job.found.snr_db;
+    report.inverted = job.found.inverted;
+    report.clock_ppm = report.iterations = 0;
+    if (!job.has_samples)
+        report.symbols.clear();
+    const bool good = job.has_samples &&
+                      decode(job, d_links.try_emplace(job.used, job.used->coding).first->second);
+    report.error = good                  ? ""
+                   : job.used == nullptr ? "unknown_format"
+                   : job.cut_short       ? "truncated"
+                                         : "undecodable";
+    report.note = good ? note_in(job.bytes) : std::vector<uint8_t>();
+}
+
+} // namespace gr::shaping

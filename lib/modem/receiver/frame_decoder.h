@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/receiver/frame_demodulator.h"
+#include "modem/receiver/frame_job.h"
+
+#include <map>
+
+namespace gr::shaping
+{
+
+/// The stages that one frame passes alone: synchronise, equalise, demap, decode, dematch.
+///
+/// Each thread has its own copy. The result depends on the job alone, not on earlier ones.
+class frame_decoder
+{
+public:
+    /// The front end has shifted the samples by `offset` symbol rates.
+    explicit frame_decoder(double offset) : d_demodulator(offset) {}
+
+    void operator()(frame_job& job);
+
+private:
+    bool decode(frame_job& job, link& coding);
+    void demap(const link& coding, const frame_layout& layout, const sample* symbols,
+               float noise_variance);
+    float exact_noise(link& coding, const std::vector<sample>& symbols);
+
+    frame_demodulator d_demodulator;
+    std::map<const mode*, link> d_links; // a link serves one thread
+    equalised_frame d_frame{};
+    std::vector<float> d_variances;
+    std::vector<float> d_llr;
+    std::vector<uint8_t> d_word;
+    std::vector<uint8_t> d_bits;
+    std::vector<sample> d_sent;
+};
+
+} // namespace gr::shaping
