@@ -4,8 +4,8 @@ import sys
 
 from gnuradio import shaping
 
-SPEEDS = ("binary", "amplitudes", "coding", "modem")
-SLOW = ("gain", "losses", "thresholds", "radios")
+SPEEDS = ("binary", "amplitudes", "coding", "modem", "receiver")
+SLOW = ("gain", "losses", "thresholds", "regression", "radios")
 
 chosen = sys.argv[1:] or SPEEDS
 if set(chosen) - {*SPEEDS, *SLOW}:

@@ -4,7 +4,7 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 
-from gnuradio import gr, shaping
+from gnuradio import blocks, gr, shaping
 from gnuradio.shaping.link.simulation.error_rates import Point, snr_at
 from gnuradio.shaping.link.simulation.runner import Simulation, needed_snr
 
@@ -22,18 +22,30 @@ def link_threshold(link):
     return snr_at(link_curve(link))
 
 
+def carry(sink, mode, snr_db, frames, impairments="offsets", seed=0):
+    sender, flowgraph = shaping.transmitter(mode.name), gr.top_block()
+    for _ in range(frames):
+        sender.send(bytes(mode.packet_bytes))
+    sender.close()
+    flowgraph.connect(sender, shaping.channel(snr_db, 2, impairments, seed=seed), sink)
+    flowgraph.run()
+
+
+def record(path, mode, snr_db, frames, **channel):
+    """Returns the number of samples."""
+    sink = blocks.file_sink(8, path)
+    carry(sink, mode, snr_db, frames, **channel)
+    sink.close()
+    return sink.nitems_read(0)
+
+
 def modem_point(mode, snr_db, frames, impairments):
     """Frames go in bursts of 200, each with its own noise, until ERRORS are lost."""
     point = Point(snr_db, 8 * mode.packet_bytes)
     while point.frames < frames and point.frame_errors < ERRORS:
         count, seed = min(frames, 200), round(100 * snr_db + 5000) * 100 + point.frames // 200
-        sender, receiver = shaping.transmitter(mode.name), shaping.receiver()
-        for _ in range(count):
-            sender.send(bytes(mode.packet_bytes))
-        sender.close()
-        flowgraph = gr.top_block()
-        flowgraph.connect(sender, shaping.channel(snr_db, 2, impairments, seed=seed), receiver)
-        flowgraph.run()
+        receiver = shaping.receiver()
+        carry(receiver, mode, snr_db, count, impairments, seed)
         point.frames += count
         point.frame_errors += count - receiver.report()["good"]
     return point

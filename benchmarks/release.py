@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver of this build and that of release 1.0, each in a process of its own.
+
+As a script it is such a process: it answers each line of JSON with one.
+"""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks, gr, shaping
+
+ROOT = Path(__file__).resolve().parents[1]
+COMMIT = "e1fbfb0"
+
+
+def released_packages():
+    """Builds the release once. None without its commit, as in an exported tree."""
+    folder = ROOT / "build" / f"release-{COMMIT}"
+    if not (folder / "built").exists():
+        archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            print(f"  this checkout lacks the commit {COMMIT}, so its comparison is left out")
+            return None
+        folder.mkdir(exist_ok=True)
+        subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+        for words in (["-B", "build", "-G", "Ninja", "-Wno-dev"], ["--build", "build", "-j", "2"]):
+            subprocess.run(["cmake", *words], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        (folder / "built").touch()
+    return folder / "build/python"
+
+
+@contextlib.contextmanager
+def process(packages=None):
+    """Yields ask(name, **arguments), which calls that function of this file in the process."""
+    path = os.pathsep.join(filter(None, (packages and str(packages), os.environ["PYTHONPATH"])))
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, __file__], env=os.environ | {"PYTHONPATH": path}, **pipes
+    ) as child:
+
+        def ask(name, **arguments):
+            print(json.dumps([name, arguments]), file=child.stdin, flush=True)
+            return json.loads(child.stdout.readline())
+
+        yield ask
+
+
+def in_arrays(path, passes, **options):
+    """(seconds, good frames) with ModemRx."""
+    samples, modem = np.fromfile(path, np.complex64), shaping.ModemRx(**options)
+    start = time.perf_counter()
+    good = sum(frame.ok for _ in range(passes) for frame in modem.feed(samples))
+    return time.perf_counter() - start, good + sum(frame.ok for frame in modem.finish())
+
+
+def in_flowgraph(path, passes, **options):
+    """The same with the block, from a File Source through Head."""
+    flowgraph, receiver = gr.top_block(), shaping.receiver(**options)
+    head = blocks.head(8, passes * Path(path).stat().st_size // 8)
+    flowgraph.connect(blocks.file_source(8, path, True), head, receiver)
+    start = time.perf_counter()
+    flowgraph.run()
+    return time.perf_counter() - start, receiver.report()["good"]
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        name, arguments = json.loads(line)
+        print(json.dumps(globals()[name](**arguments)), flush=True)
