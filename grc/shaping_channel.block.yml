@@ -10,7 +10,7 @@ parameters:
   default: '25'
 - id: sps
   label: Samples per Symbol
-  dtype: int
+  dtype: real
   default: '2'
 - id: impairments
   label: Impairments
@@ -28,6 +28,16 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: doppler
+  label: Doppler / Symbol Rate
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if doppler else 'part' }
+- id: k_factor
+  label: Rician K
+  dtype: real
+  default: '10'
+  hide: ${ 'none' if doppler else 'all' }
 
 inputs:
 - label: in
@@ -41,13 +51,15 @@ outputs:
 
 asserts:
 - ${ -50 <= snr_db <= 100 }
-- ${ 2 <= sps <= 16 }
+- ${ 1.5 <= sps <= 1024 }
+- ${ 0 <= doppler <= 0.01 }
+- ${ 0 <= k_factor <= 1e6 }
 - ${ 1e-6 <= amplitude <= 1 }
 - ${ 0 <= seed <= 2**28 }
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed})
+  make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed}, ${doppler}, ${k_factor})
   callbacks:
   - set_snr_db(${snr_db})
 
@@ -55,6 +67,8 @@ documentation: |-
   Simulates the path between two cheap radios with GNU Radio's own models.
 
   Impairments: Offsets are a drifting carrier offset of 8 % of the symbol rate and a clock 50 ppm off. All adds echoes at -10 dB, phase noise, IQ imbalance, a DC spike and 8-bit samples.
+
+  Doppler: above 0, the level fades. At 2.45 GHz and 1 Msymbol/s, 40 km/h is 9e-5. Rician K is the direct power over the scattered power, not in dB; 0 gives Rayleigh fading.
 
   Input RMS: the transmitter's amplitude, from which the noise is scaled.
 

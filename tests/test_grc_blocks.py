@@ -79,7 +79,7 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path):
         ("shaping_soft_demapper_cf", {"noise_variance": "-1"}, "noise_variance >= 0"),
         ("shaping_transmitter", {"mode": "qam64"}, "shaping.modes()"),
         ("shaping_transmitter", {"amplitude": "2"}, "amplitude <= 1"),
-        ("shaping_receiver", {"sps": "1"}, "2 <= sps <= 16"),
+        ("shaping_receiver", {"sps": "1"}, "1.5 <= sps <= 1024"),
     ],
 )
 def test_a_wrong_parameter_turns_its_block_red(grc, key, values, message):

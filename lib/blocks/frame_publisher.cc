@@ -24,6 +24,7 @@ pmt::pmt_t dictionary_of(const frame_report& report)
         {"missed", pmt::from_uint64(report.counts.missed)},
         {"inverted", pmt::from_bool(report.inverted)},
         {"clipped", pmt::from_double(report.clipped)},
+        {"compression_db", pmt::from_double(report.compression_db)},
         {"sample", pmt::from_uint64(report.sample)},
     };
     pmt::pmt_t dictionary = pmt::make_dict();

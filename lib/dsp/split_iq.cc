@@ -172,15 +172,16 @@ void interleave_kernel(iq_view values, size_t count, sample* out)
                               reinterpret_cast<float*>(out + i));
 }
 
-float fourth_moment_kernel(iq_view values, size_t count)
+std::array<float, 2> fourth_moments_kernel(iq_view values, size_t count)
 {
-    auto sum = hn::Zero(d);
+    auto sum = hn::Zero(d), cross = sum;
     each_vector(count, [&](auto load) HWY_ATTR {
         const auto re = load(values.re), im = load(values.im);
         const auto power = hn::MulAdd(re, re, hn::Mul(im, im));
         sum = hn::MulAdd(power, power, sum);
+        cross = hn::MulAdd(hn::Mul(re, im), hn::Mul(re, im), cross);
     });
-    return total(sum);
+    return {total(sum), total(sum) - 8 * total(cross)};
 }
 
 peak find_peak_kernel(const sample* values, size_t count)
@@ -252,7 +253,7 @@ HWY_EXPORT(rotate_kernel);
 HWY_EXPORT(ramp_kernel);
 HWY_EXPORT(combine_kernel);
 HWY_EXPORT(interleave_kernel);
-HWY_EXPORT(fourth_moment_kernel);
+HWY_EXPORT(fourth_moments_kernel);
 HWY_EXPORT(find_peak_kernel);
 HWY_EXPORT(split_kernel);
 HWY_EXPORT(clip_kernel);
@@ -299,9 +300,9 @@ void interleave(iq_view values, size_t count, sample* out)
     HWY_DYNAMIC_DISPATCH(interleave_kernel)(values, count, out);
 }
 
-float fourth_moment(iq_view values, size_t count)
+std::array<float, 2> fourth_moments(iq_view values, size_t count)
 {
-    return HWY_DYNAMIC_DISPATCH(fourth_moment_kernel)(values, count);
+    return HWY_DYNAMIC_DISPATCH(fourth_moments_kernel)(values, count);
 }
 
 peak find_peak(const sample* values, size_t count)

@@ -4,6 +4,7 @@
 
 #include "aligned.h"
 
+#include <array>
 #include <complex>
 #include <vector>
 
@@ -89,8 +90,8 @@ void combine(const iq_view* inputs, const sample* taps, size_t tap_count, iq_vie
 /// Joins I and Q again. `out` needs room for the slack.
 void interleave(iq_view values, size_t count, sample* out);
 
-/// The sum of |x|^4.
-float fourth_moment(iq_view values, size_t count);
+/// The sums of |x|^4 and of the real part of x^4.
+std::array<float, 2> fourth_moments(iq_view values, size_t count);
 
 /// The largest I or Q in size, and how many values are within 1 % of it. `count` is a
 /// multiple of 8.

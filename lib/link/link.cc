@@ -103,7 +103,7 @@ void link::demap_varying(const std::complex<float>* symbols, const float* noise_
     d_qam->demap_varying(reinterpret_cast<const float*>(symbols), noise_variances, llr);
 }
 
-std::array<double, 2> link::power_moments() const
+std::array<double, 3> link::power_moments() const
 {
     return d_qam->power_moments;
 }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numeric>
 #include <stdexcept>
 
@@ -31,10 +32,11 @@ qam::qam(size_t word_bits, const std::vector<double>& distribution,
     unit = static_cast<float>(1 / std::sqrt(power));
     for (size_t i = 0; i < distribution.size(); ++i) {
         for (size_t q = 0; q < distribution.size(); ++q) {
-            const double energy =
-                static_cast<double>((2 * i + 1) * (2 * i + 1) + (2 * q + 1) * (2 * q + 1)) / power;
-            power_moments[0] += distribution[i] * distribution[q] * energy * energy;
-            power_moments[1] += distribution[i] * distribution[q] * energy * energy * energy;
+            const auto x = std::complex<double>(2 * i + 1, 2 * q + 1) / std::sqrt(power);
+            const double share = distribution[i] * distribution[q];
+            power_moments[0] += share * std::pow(std::norm(x), 2);
+            power_moments[1] += share * std::pow(std::norm(x), 3);
+            power_moments[2] += share * (x * x * x * x).real();
         }
     }
 }

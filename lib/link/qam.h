@@ -28,8 +28,8 @@ public:
     /// With a variance for each pair of values.
     void demap_varying(const float* in, const float* noise_variances, float* llr) const;
 
-    /// E|x|^4 and E|x|^6 of the complex symbols.
-    std::array<double, 2> power_moments{};
+    /// E|x|^4, E|x|^6 and E x^4 of the complex symbols.
+    std::array<double, 3> power_moments{};
 
     static constexpr size_t max_levels = 5;
     static constexpr size_t max_amplitudes = 16;

@@ -43,6 +43,11 @@ sample frame_rotation(uint16_t counter);
 /// After the prefix, which is preamble and header, groups of pilot_spacing data symbols each end
 /// with a pilot.
 struct frame_layout {
+    frame_layout(size_t spacing, size_t pilots, size_t bytes)
+        : spacing(spacing), pilots(pilots), bytes(bytes)
+    {
+    }
+
     explicit frame_layout(const mode& used)
         : spacing(used.pilot_spacing), pilots(used.coding.symbols() / spacing),
           bytes(used.coding.payload_bits() / 8 - crc_bytes)

@@ -30,8 +30,8 @@ public:
     size_t symbols() const;
     const ldpc& code() const { return d_code; }
 
-    /// E|x|^4 and E|x|^6 of the symbols.
-    std::array<double, 2> power_moments() const;
+    /// E|x|^4, E|x|^6 and E x^4 of the symbols.
+    std::array<double, 3> power_moments() const;
 
     status modulate(const uint8_t* payload, std::complex<float>* symbols);
 

@@ -92,8 +92,9 @@ struct frame_report {
     std::vector<std::complex<float>> symbols; ///< the equalised data symbols
     std::vector<uint8_t> note;                ///< see modem_tx::write_frame()
     bool inverted = false;                    ///< I and Q were swapped
-    double clipped = 0;  ///< the share of its I and Q values that lay on a rail
-    uint64_t sample = 0; ///< the input sample of its first symbol, counted from 0
+    double clipped = 0;        ///< the share of its I and Q values that lay on a rail
+    double compression_db = 0; ///< by how much an amplifier or clipping has shrunk the data
+    uint64_t sample = 0;       ///< the input sample of its first symbol, counted from 0
 };
 
 class SHAPING_API modem_rx

@@ -7,7 +7,7 @@
 namespace gr::shaping
 {
 
-distortion estimate_distortion(iq_view data, size_t count, std::array<double, 2> power_moments,
+distortion estimate_distortion(iq_view data, size_t count, std::array<double, 3> power_moments,
                                float noise_variance)
 {
     constexpr double known_symbols = 250; // that the gain and the noise were measured on, at least
@@ -19,20 +19,23 @@ distortion estimate_distortion(iq_view data, size_t count, std::array<double, 2>
     const double power_chance = 4 * std::sqrt(1 / n + noise * (2 + noise) / known_symbols);
     if (power_shortfall < -power_chance)
         return {1, noise_variance, static_cast<float>(std::min(-power_shortfall, 1e3))};
-    const auto [fourth, sixth] = power_moments;
+    const auto [fourth, sixth, roundness] = power_moments;
     const double spread = sixth - fourth * fourth; // 0 for QPSK, whose pilots are like its data
     if (!(signal > 0.2) || spread < 1e-3)
         return {1, noise_variance};
 
-    const double kurtosis =
-        (fourth_moment(data, count) / n - noise * (4 * signal + 2 * noise)) / (signal * signal);
+    const auto sums = fourth_moments(data, count);
+    const double kurtosis = (sums[0] / n - noise * (4 * signal + 2 * noise)) / (signal * signal);
     const double kurtosis_chance = 7 / std::sqrt(n) * std::pow(power / signal, 3);
     if (!(fourth - kurtosis > kurtosis_chance || power_shortfall > power_chance))
         return {1, noise_variance};
-    const double cubic = std::pow(std::max(fourth - kurtosis, 0.0), 2) / (16 * spread);
-    const double share = std::min(1.08 * cubic + 73 * cubic * cubic +
-                                      0.29 * std::pow(std::max(power_shortfall, 0.0), 2),
-                                  0.5);
+    const double cubic = std::max(fourth - kurtosis, 0.0) / (4 * std::sqrt(spread));
+    const double squarer =
+        std::max(roundness - sums[1] / n / (signal * signal), 0.0) / std::sqrt(spread);
+    const double share =
+        std::min(cubic * (1.39 * cubic + 59 * std::pow(cubic, 3) + 0.27 * squarer) +
+                     0.18 * std::pow(std::max(power_shortfall, 0.0), 2),
+                 0.5);
     const double wanted = signal * (1 - share);
     return {static_cast<float>(std::sqrt(wanted)), static_cast<float>((power - wanted) / wanted)};
 }

@@ -17,14 +17,14 @@ struct distortion {
 
 /// Estimates clipping and compression blindly, by the method of moments.
 ///
-/// Pilots are of middling size and escape most of it. The data show it twice: their power falls
-/// short of the pilots' gain, and their kurtosis of the constellation's. For a cubic amplifier the
-/// distortion is the square of the latter shortfall over 16 (E|x|^6 - E|x|^4 ^ 2). The weights of
-/// further terms are fitted to simulated clipping of I and Q, and Rapp and tanh amplifiers.
-/// A shortfall within chance counts as none.
+/// Pilots are of middling size and escape most of it. The data show it: their power falls short of
+/// the pilots' gain, their kurtosis of the constellation's, and rails make them squarer. For a
+/// cubic amplifier the distortion is the square of the second shortfall over 16 (E|x|^6 -
+/// (E|x|^4)^2). The weights of that and of further terms are fitted to simulated rails, limiters,
+/// and Rapp and tanh amplifiers. A shortfall within chance counts as none.
 ///
-/// `power_moments` are the constellation's E|x|^4 and E|x|^6, and `noise_variance` the pilots'.
-distortion estimate_distortion(iq_view data, size_t count, std::array<double, 2> power_moments,
+/// `power_moments` are the link's, and `noise_variance` is the pilots'.
+distortion estimate_distortion(iq_view data, size_t count, std::array<double, 3> power_moments,
                                float noise_variance);
 
 } // namespace gr::shaping

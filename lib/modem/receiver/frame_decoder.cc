@@ -87,6 +87,7 @@ bool frame_decoder::decode(frame_job& job, link& coding)
     const bool good = descramble_and_check(job.found.header, d_bits, job.bytes);
 
     report.carrier_offset = d_frame.carrier_offset;
+    report.compression_db = std::max(0.0F, -20 * std::log10(found.gain));
     report.clock_ppm = 1e6 * d_frame.clock;
     // Above 20 dB, distortion too slight to be sure of can still outweigh the noise.
     const bool in_doubt = found.gain != 1 || found.bursts > 0 || found.noise_variance < 0.01F;
@@ -105,7 +106,7 @@ void frame_decoder::operator()(frame_job& job)
     report.carrier_offset = job.found.frequency;
     report.snr_db = job.found.snr_db;
     report.inverted = job.found.inverted;
-    report.clock_ppm = report.iterations = 0;
+    report.compression_db = report.clock_ppm = report.iterations = 0;
     if (!job.has_samples)
         report.symbols.clear();
     const bool good = job.has_samples &&

@@ -40,7 +40,7 @@ front_end::front_end(sampling input)
 void front_end::push(const sample* in, size_t count)
 {
     if (!d_resampler)
-        d_kept.insert(d_kept.end(), in, in + count);
+        d_kept.resize(d_kept.size() + count);
     sample* own = d_resampler ? d_resampler->extend(count) : d_kept.data() + d_kept.size() - count;
     copy_finite(in, count, own);
     note_peaks(own, count);

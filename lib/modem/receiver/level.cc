@@ -13,9 +13,9 @@ namespace
 constexpr smoother::each_choice walks = {0, 4e-7F, 4e-6F, 4e-5F};
 
 // In noise variances: by how much a walk must predict better than a constant, what a split must
-// gain, which chance does once in 1000 frames, and what a step costs beside a walk.
-constexpr float walk_penalty = 6;
-constexpr float least_split = 20;
+// gain, which chance does once in 10,000 frames, and what a step costs beside a walk.
+constexpr float walk_penalty = 14;
+constexpr float least_split = 25;
 constexpr float step_penalty = 10;
 
 } // namespace

@@ -36,7 +36,8 @@ py::dict fields_of(const frame_report& report)
                     "clock_ppm"_a = report.clock_ppm, "iterations"_a = report.iterations,
                     "good"_a = report.counts.good, "bad"_a = report.counts.bad,
                     "missed"_a = report.counts.missed, "inverted"_a = report.inverted,
-                    "clipped"_a = report.clipped, "sample"_a = report.sample);
+                    "clipped"_a = report.clipped, "compression_db"_a = report.compression_db,
+                    "sample"_a = report.sample);
 }
 
 // Runs the receiver without the GIL, and lists each frame's fields with its packets.

@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import analog, blocks, channels, gr
 
 from ..arguments import choice, integer, real
-from .modem import AMPLITUDE
+from .modem import AMPLITUDE, checked_sps
 from .modes import ROLL_OFF
 
 IMPAIRMENTS = ("none", "offsets", "all")
@@ -23,26 +23,34 @@ class channel(gr.hier_block2):
     impairments: "none"; "offsets", for a drifting carrier offset of 8 % of the symbol rate and a
         clock 50 ppm off; or "all", which adds ECHOES, phase noise with a linewidth of 1e-6 of the
         symbol rate, IQ imbalance of 0.3 dB and 2 degrees, a DC spike and 8-bit samples.
-    The signal's energy includes the echoes'.
+    doppler: of Rician fading, as a share of the symbol rate; 0 for none.
+    k_factor: the direct path's power over the scattered power; 0 gives Rayleigh fading.
+    The signal's energy includes the echoes', and is the mean over the fading.
     """
 
     def __init__(
         self,
         snr_db: float,
-        sps: int = 2,
+        sps: float = 2,
         impairments: str = "all",
         amplitude: float = AMPLITUDE,
         seed: int = 0,
+        doppler: float = 0.0,
+        k_factor: float = 10.0,
     ) -> None:
         port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "channel", port, port)
         self._sps, self._amplitude = (
-            integer("sps", sps, 2, 16),
+            checked_sps(sps),
             real("amplitude", amplitude, 1e-6, 1),
         )
         severity = IMPAIRMENTS.index(choice("impairments", impairments, IMPAIRMENTS))
         seed = 4 * integer("seed", seed, 0, 1 << 28) + 1  # to GNU Radio, 0 means the time of day
-        chain = []
+        chain, k_factor = [], real("k_factor", k_factor, 0, 1e6)
+        if real("doppler, as a share of the symbol rate,", doppler, 0, 0.01):
+            chain.append(
+                channels.fading_model(8, doppler / self._sps, k_factor > 0, k_factor, seed + 3)
+            )
         if severity > 0:
             taps = echo_taps(ECHOES if severity > 1 else (), self._sps)
             # The frequency wanders by 1e-5 of the symbol rate in 10,000 symbols.
@@ -80,9 +88,9 @@ def _noise(source: type, seed: int) -> gr.basic_block:
     return source(analog.GR_GAUSSIAN, 1, seed, 1 << 18)
 
 
-def echo_taps(echoes: Sequence[tuple[float, complex]], sps: int) -> list[complex]:
+def echo_taps(echoes: Sequence[tuple[float, complex]], sps: float) -> list[complex]:
     """A direct path and echoes, each at its nearest sample, that keep the signal's power."""
-    taps = np.zeros(4 * sps + 1, complex)
+    taps = np.zeros(round(4 * sps) + 1, complex)
     for delay, gain in ((0, 1), *echoes):
         taps[round(delay * sps)] += gain
     lags = np.subtract.outer(*[np.arange(len(taps)) / sps] * 2)

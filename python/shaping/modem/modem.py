@@ -21,6 +21,9 @@ HALF_WIDTH = (1 + ROLL_OFF) / 2
 """Of the signal, in symbol rates."""
 
 
+HARMFUL_COMPRESSION_DB = 0.25
+
+
 def native_modes() -> list[_native.Mode]:
     return [mode.codec for mode in modes().values()]
 
@@ -67,6 +70,8 @@ def describe_report(report: Mapping[str, Any]) -> str:
         line += "; I and Q are swapped"
     if report.get("clipped", 0) >= _native.HARMFUL_CLIPPING:
         line += f"; {report['clipped']:.1%} clipped, so lower the gain"
+    elif report.get("compression_db", 0) >= HARMFUL_COMPRESSION_DB:
+        line += "; the peaks are compressed, so lower the gain at either end"
     return line
 
 
@@ -96,6 +101,8 @@ class Frame:
     """The share of its I and Q values that lay on a rail."""
     sample: int = 0
     """Where it began: the index of its first symbol among all samples fed."""
+    compression_db: float = 0.0
+    """By how much an amplifier or clipping has shrunk the data symbols beside the pilots."""
 
     @property
     def ok(self) -> bool:
