@@ -41,6 +41,17 @@ def _interruptible() -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def _joined(words: Sequence[str]) -> list[str]:
+    """argparse would take the value in --offset -600k for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--offset"]:
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     # An abbreviated flag would stop working when a later release adds one that starts like it.
     parser = argparse.ArgumentParser(
@@ -60,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         module.add_arguments(verb)
         verb.set_defaults(run=module.run)
-    status = _run(parser.parse_args(argv))
+    status = _run(parser.parse_args(_joined(sys.argv[1:] if argv is None else argv)))
     if streaming.abandoned:
         with suppress(OSError):
             sys.stdout.flush()

@@ -4,24 +4,33 @@
 import argparse
 import math
 import sys
+from dataclasses import dataclass
 
-from ..arguments import integer
+from ..arguments import real
+from ..modem.modem import HALF_WIDTH, MAX_SPS, MIN_SPS, checked_sps
 from ..radio import devices
 from ..recordings import samples as recordings
+from ..recordings.layout import Layout
 
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
 
 
-def hertz(text: str) -> float:
-    """Such as 915e6, 915M or 2.4 GHz."""
+def signed_hertz(text: str) -> float:
+    """Such as 915e6, -600k or 2.4 GHz."""
     number = text.strip().lower().removesuffix("hz").removesuffix("s/s").rstrip()
     factor = _PREFIXES.get(number[-1:])
     try:
         value = round(float(number[:-1]) * factor, 3) if factor else float(number)
     except ValueError:
-        value = 0
-    if not 0 < value < math.inf:
+        value = math.nan
+    if not math.isfinite(value):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number of Hz, such as 915e6 or 915M")
+    return value
+
+
+def hertz(text: str) -> float:
+    if (value := signed_hertz(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of Hz above 0, such as 915M")
     return value
 
 
@@ -30,11 +39,16 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
     add.add_argument(
         "--iq",
         metavar="OUT" if transmit else "IN",
-        help="a recording: .cf32, .cs16, .cs8, .cu8, .sigmf, .sigmf-meta, or - with --format",
+        help="a recording: .cf32, .cs16, .cs8, .cu8, .wav, .sigmf, .sigmf-meta, or - with --format",
     )
     add.add_argument("--radio", choices=devices.PRESETS)
-    option = parser.add_argument_group("signal").add_argument
-    option("--sps", type=int, help="samples a symbol, 2 to 16; default: 2")
+    signal = parser.add_argument_group("signal")
+    option, either = signal.add_argument, signal.add_mutually_exclusive_group().add_argument
+    either("--sps", type=float, help="samples a symbol, any number from 1.5 to 1024; default: 2")
+    either("--symbol-rate", type=hertz, metavar="HZ", help="in place of --sps")
+    option(
+        "--offset", type=signed_hertz, metavar="HZ", help="the signal's centre within the samples"
+    )
     option("--format", choices=recordings.FORMATS, help="of a recording whose name does not tell")
     option("--frequency", "--freq", "-f", type=hertz, help="in Hz; a radio needs it")
     option(
@@ -42,21 +56,35 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
         "--samp-rate",
         "--rate",
         type=hertz,
-        help="default: 10e6; 4e6 on a Pluto, 2e6 on an RTL-SDR",
+        help="default: the recording's, or 10e6; 4e6 on a Pluto, 2e6 on an RTL-SDR",
     )
     option("--gain", type=float, help=f"in dB; default: {'the lowest' if transmit else 'low'}")
     option("--args", default="", help="the device's, such as serial=... or driver=bladerf")
     option("--antenna", default="", help="such as TX/RX or RX2")
 
 
-def sps_of(arguments: argparse.Namespace, recorded: int | None = None) -> int:
-    return integer(
-        "sps", next(sps for sps in (arguments.sps, recorded, 2) if sps is not None), 2, 16
-    )
+@dataclass(frozen=True)
+class Signal:
+    sample_rate: float
+    sps: float
+    offset: float | None
+    """In symbol rates."""
 
 
-def sample_rate_of(arguments: argparse.Namespace) -> float:
-    return arguments.sample_rate or devices.PRESETS[arguments.radio or "soapy"].sample_rate
+def signal_of(arguments: argparse.Namespace, recorded: Layout | None = None) -> Signal:
+    """From the flags, and else from a recording."""
+    usual = devices.PRESETS[arguments.radio or "soapy"].sample_rate
+    rate = arguments.sample_rate or (recorded and recorded.sample_rate) or usual
+    if arguments.symbol_rate:
+        name = f"a sample rate of {rate:g} over --symbol-rate"
+        sps = checked_sps(real(name, rate / arguments.symbol_rate, MIN_SPS, MAX_SPS))
+    else:
+        given = (arguments.sps, recorded.sps if recorded else None, 2)
+        sps = checked_sps(next(value for value in given if value is not None))
+    if arguments.offset is None:
+        return Signal(rate, sps, recorded.offset if recorded else None)
+    room = rate / 2 - (HALF_WIDTH * rate / sps if arguments.verb == "tx" else 0)
+    return Signal(rate, sps, real("--offset, in Hz,", arguments.offset, -room, room) * sps / rate)
 
 
 def warn_of_unused(arguments: argparse.Namespace) -> None:
@@ -70,9 +98,10 @@ def warn_of_unused(arguments: argparse.Namespace) -> None:
 def radio_of(arguments: argparse.Namespace, transmit: bool) -> devices.Radio:
     if arguments.frequency is None:
         raise ValueError("--radio needs --frequency, in Hz; transmit only where you are allowed to")
-    signal = (arguments.frequency, sample_rate_of(arguments), sps_of(arguments))
-    options = (arguments.gain, arguments.args, arguments.antenna)
-    radio = devices.Radio(arguments.radio, transmit, *signal, *options)
+    signal = signal_of(arguments)
+    tuning = (arguments.frequency, signal.sample_rate, signal.sps)
+    options = (arguments.gain, arguments.args, arguments.antenna, signal.offset)
+    radio = devices.Radio(arguments.radio, transmit, *tuning, *options)
     if radio.kind == "hackrf" and 40e-6 * radio.frequency > 0.1 * radio.symbol_rate:
         print(
             "warning: two HackRFs may be further apart in frequency than the receiver follows; "

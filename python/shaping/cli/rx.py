@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """receive a file from a radio or a recording
 
-The mode is learnt from the air. The exit status is 0 only if FILE arrived whole; otherwise FILE is
-left alone, and what did arrive is kept in FILE.partial.
+The mode is learnt from the air, and in a recording so are the symbol rate and the offset. The exit
+status is 0 only if FILE arrived whole; otherwise FILE is left alone, and what did arrive is kept in
+FILE.partial.
 
 examples:
   gr_shaping rx photo.jpg --iq photo.cs8
@@ -19,13 +20,14 @@ from pathlib import Path
 from typing import Any
 
 from ..arguments import real
-from ..modem.modem import ModemRx, describe_report
+from ..modem.modem import describe_report
 from ..radio import driver_log
 from ..radio.session import Listening
 from ..recordings import samples as recordings
+from ..recordings.search import SearchingReceiver, Tuning
 from ..transfer.assembly import Assembly
 from ..transfer.incoming import Incoming
-from . import air, output
+from . import air, diagnosis, output
 
 _PATIENCE_SECONDS = 10
 
@@ -59,6 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
         with closing(source), output.byte_bar(None) as bar:
             for latest, packets in source:
                 report |= latest
+                if latest.get("error") == "undecodable":
+                    report["failed"] = latest
                 for packet in packets:
                     incoming.add(packet)
                 if incoming.whole:
@@ -79,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         for assembly in partial:
             print(f"gr_shaping rx: {_loss(assembly)}", file=sys.stderr)
     if not incoming.whole and not partial:
-        print(f"gr_shaping rx: {_why_nothing(report, incoming, arguments)}", file=sys.stderr)
+        print(f"gr_shaping rx: {_why_nothing(report, incoming)}", file=sys.stderr)
     with output.results(on_stderr=incoming.is_stdout or arguments.file == "/dev/stdout"):
         _print(incoming.best, status == 0, report, arguments)
     return status
@@ -87,12 +91,20 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _from_recording(arguments: argparse.Namespace) -> Reports:
     with recordings.reading(arguments.iq, arguments.format) as recording:
-        modem = ModemRx(air.sps_of(arguments, recording.sps))
-        for piece in recording:
-            for frame in modem.feed(piece):
-                yield vars(frame), frame.packets
-        for frame in modem.finish():
-            yield vars(frame), frame.packets
+        signal = air.signal_of(arguments, recording.layout)
+        tuning, rate = Tuning(signal.sps, signal.offset or 0), signal.sample_rate
+        search = SearchingReceiver(tuning)
+        for frame in search.frames_in(recording):
+            sps, offset = search.tuning.sps, search.tuning.offset * rate / search.tuning.sps
+            if search.tuning != tuning:
+                tuning, swapped = search.tuning, ", with I and Q swapped" if frame.inverted else ""
+                flags = f"--sample-rate {rate:.10g} --sps {sps:.7g} --offset {offset:.0f}"
+                print(
+                    f"found {rate / sps:.6g} symbol/s{swapped}; next time give {flags}",
+                    file=sys.stderr,
+                )
+            yield vars(frame) | {"sps": sps, "offset": offset}, frame.packets
+        yield {"no_signal": diagnosis.why_no_signal(search, rate)}, []
 
 
 def _from_radio(arguments: argparse.Namespace) -> Reports:
@@ -105,7 +117,7 @@ def _from_radio(arguments: argparse.Namespace) -> Reports:
             print(f"listening at {where}; Ctrl-C stops", file=sys.stderr)
             good, deadline = 0, math.inf if given is None else time.monotonic() + patience
             while pause():
-                report = session.modem.report() | {"overflows": session.overflows}
+                report = session.modem.report() | {"overflows": session.overflows, "sps": radio.sps}
                 if report["good"] > good:
                     good, deadline = report["good"], time.monotonic() + patience
                 elif time.monotonic() > deadline:
@@ -124,17 +136,16 @@ def _loss(assembly: Assembly) -> str:
     return f"{lost:,} of {assembly.size:,} bytes are missing ({listed}{more}); {kept}"
 
 
-def _why_nothing(report: dict[str, Any], incoming: Incoming, arguments: argparse.Namespace) -> str:
-    if incoming.newer or report.get("error") == "unknown_format":
+def _why_nothing(report: dict[str, Any], incoming: Incoming) -> str:
+    if incoming.newer or (report.get("error") == "unknown_format" and "failed" not in report):
         return "the sender uses a newer format or mode; upgrade gr-shaping"
     if report["good"]:
         return "frames arrived, but no file; 'gr_shaping tx' sends one"
-    if report.get("error") == "truncated" and report["bad"] == 1:
-        return "the recording ends within its first frame"
+    if "failed" in report:
+        return f"no frame could be decoded: {diagnosis.why_undecodable(report['failed'])}"
     if report["bad"]:
-        return "no frame could be decoded; check the level, or send in a more robust mode"
-    check = "--frequency, --sample-rate and --gain" if arguments.radio else "the --format"
-    return f"no signal was found; check --sps and {check}"
+        return "the recording ends within its first frame"
+    return report.get("no_signal") or diagnosis.why_no_signal(None, 0)
 
 
 def _print(
@@ -142,6 +153,7 @@ def _print(
 ) -> None:
     if arguments.json:
         names = ("mode", "snr_db", "carrier_offset", "clock_ppm", "good", "bad", "missed")
+        more = ("inverted", "clipped", "compression_db", "sps", "offset")
         output.print_json(
             {
                 "whole": whole,
@@ -150,7 +162,7 @@ def _print(
                 "partial": str(file.path) if file and not whole else None,
                 "repaired": file.repaired if file else 0,
                 "overflows": report["overflows"],
-                **{name: report.get(name) for name in names},
+                **{name: report.get(name) for name in names + more},
             }
         )
     elif report["good"] + report["bad"]:

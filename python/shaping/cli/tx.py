@@ -22,7 +22,7 @@ from ..radio import driver_log
 from ..radio.devices import HACKRF_BUFFER
 from ..radio.session import Sending
 from ..recordings import samples as recordings
-from ..recordings.sigmf_files import Description
+from ..recordings.layout import Description
 from ..transfer import galois
 from ..transfer.outgoing import Outgoing, opened
 from . import air, output
@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    mode, sps = mode_named(arguments.mode), air.sps_of(arguments)
+    mode, signal = mode_named(arguments.mode), air.signal_of(arguments)
     repeat = integer("--repeat", arguments.repeat, _ENDLESS, 10**9)
     real("--amplitude", arguments.amplitude, 1e-6, 1)
     if parity := real("--parity", arguments.parity, 0, 100):
@@ -90,7 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
                     session = Sending(radio, log, mode.name, arguments.amplitude)
                     session.send(packets(file))
             else:
-                _record(packets(file), mode, sps, arguments)
+                _record(packets(file), mode, signal, arguments)
         except KeyboardInterrupt:
             if repeat != _ENDLESS:
                 raise
@@ -102,7 +102,13 @@ def run(arguments: argparse.Namespace) -> int:
             raise KeyboardInterrupt
     sent = {"mode": mode.name, "bytes": file.size, "frames": file.count, "passes": passes}
     _report(
-        sent | {"sps": sps, "repair_frames": file.repairs, "underflows": underflows},
+        sent
+        | {
+            "sps": signal.sps,
+            "sample_rate": signal.sample_rate,
+            "repair_frames": file.repairs,
+            "underflows": underflows,
+        },
         mode,
         arguments,
     )
@@ -122,9 +128,12 @@ def _check_recording(arguments: argparse.Namespace) -> None:
         raise ValueError("a recording must end; give --repeat a number, such as --repeat 2")
 
 
-def _record(packets: Iterator[bytes], mode: Mode, sps: int, arguments: argparse.Namespace) -> None:
-    modem = ModemTx(mode.name, sps, arguments.amplitude)
-    about = Description(mode.name, sps, air.sample_rate_of(arguments), arguments.frequency)
+def _record(
+    packets: Iterator[bytes], mode: Mode, signal: air.Signal, arguments: argparse.Namespace
+) -> None:
+    offset = signal.offset or 0
+    modem = ModemTx(mode.name, signal.sps, arguments.amplitude, offset)
+    about = Description(mode.name, signal.sps, offset, signal.sample_rate, arguments.frequency)
     with recordings.writing(arguments.iq, arguments.format, about) as write:
         for packet in packets:
             write(modem.send(packet))
@@ -134,7 +143,6 @@ def _record(packets: Iterator[bytes], mode: Mode, sps: int, arguments: argparse.
 
 
 def _report(sent: dict[str, Any], mode: Mode, arguments: argparse.Namespace) -> None:
-    sent["sample_rate"] = air.sample_rate_of(arguments)
     sent["seconds"] = sent["frames"] * mode.frame_symbols * sent["sps"] / sent["sample_rate"]
     with output.results(on_stderr=arguments.iq in ("-", "/dev/stdout")):
         if arguments.json:

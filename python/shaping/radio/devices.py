@@ -44,10 +44,12 @@ class Radio:
     transmit: bool
     frequency: float
     sample_rate: float
-    sps: int
+    sps: float
     gain: float | None = None
     args: str = ""
     antenna: str = ""
+    offset: float | None = None
+    """Where the signal lies among the samples, in symbol rates; None picks."""
 
     def __post_init__(self) -> None:
         preset, rate = PRESETS[self.kind], self.sample_rate

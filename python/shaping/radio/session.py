@@ -57,7 +57,7 @@ class _Session:
         self._radio, self._log, self._flowgraph = radio, log, gr.top_block()
         self._chain = _open(radio)
         self._device = self._chain[0]
-        self._offset = 0 if radio.kind == "usrp" else signal_offset(radio)
+        self._offset = (radio.offset or 0) if radio.kind == "usrp" else signal_offset(radio)
         self._samples, self._moved, self._started = 0, time.monotonic(), False
         self._watch(False)
 
@@ -81,9 +81,7 @@ class _Session:
 class Listening(_Session):
     def __init__(self, radio: Radio, log: DriverLog) -> None:
         super().__init__(radio, log)
-        self.modem, self.packets = receiver(radio.sps), streaming.Inbox()
-        if self._offset:
-            self._chain.append(blocks.rotator_cc(-2 * math.pi * self._offset / radio.sps))
+        self.modem, self.packets = receiver(radio.sps, self._offset), streaming.Inbox()
         self._device.set_min_output_buffer(_RECEIVE_BUFFER)
         self._flowgraph.connect(*self._chain, self.modem)
         self._flowgraph.msg_connect(self.modem, "out", self.packets, "in")

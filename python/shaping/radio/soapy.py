@@ -15,6 +15,8 @@ def signal_offset(radio: Radio) -> float:
 
     With fewer samples a symbol there is no room beside the spike; the receiver removes it.
     """
+    if radio.offset is not None:
+        return radio.offset
     return radio.sps / 4 if radio.sps >= 4 else 0
 
 

@@ -16,7 +16,7 @@ def oscillator_offset(radio: Radio, master_clock: float, bandwidth: float) -> fl
     What it pushes past half the clock comes back on the other side, outside the channel. The
     filters after it are flat to 0.4 of the clock, and to half the analogue `bandwidth`.
     """
-    half_width = HALF_WIDTH * radio.symbol_rate
+    half_width = (HALF_WIDTH + abs(radio.offset or 0)) * radio.symbol_rate
     room = min(0.4 * master_clock, bandwidth / 2 or master_clock) - half_width
     return min(room, radio.sample_rate / 2) if room >= 1.1 * half_width else 0
 
@@ -36,10 +36,11 @@ def open_usrp(radio: Radio) -> Any:
         usrp.set_antenna(radio.antenna, 0)
     usrp.set_samp_rate(radio.sample_rate)  # which may change the master clock
     offset = oscillator_offset(radio, usrp.get_clock_rate(0), usrp.get_bandwidth(0))
-    usrp.set_center_freq(uhd.tune_request(radio.frequency, offset), 0)
-    if not radio.is_tuned(usrp.get_center_freq(0)):  # it has no digital shift
-        usrp.set_center_freq(uhd.tune_request(radio.frequency, 0), 0)
-    radio.check(usrp.get_samp_rate(), usrp.get_center_freq(0))
+    shift = (radio.offset or 0) * radio.symbol_rate
+    usrp.set_center_freq(uhd.tune_request(radio.frequency - shift, offset), 0)
+    if not radio.is_tuned(usrp.get_center_freq(0) + shift):  # it has no digital shift
+        usrp.set_center_freq(uhd.tune_request(radio.frequency - shift, 0), 0)
+    radio.check(usrp.get_samp_rate(), usrp.get_center_freq(0) + shift)
     gains = usrp.get_gain_range(0)
     usrp.set_gain(radio.gain_within(gains.start(), gains.stop()), 0)
     return usrp

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""IQ recordings, raw or SigMF, read and written piece by piece. "-" is a standard stream."""
+"""IQ recordings, raw, WAV or SigMF, read and written piece by piece. "-" is a standard stream."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -11,18 +11,20 @@ from typing import IO, Any
 import numpy as np
 
 from ..arguments import Samples
-from . import sigmf_files
+from . import sigmf_files, wav
+from .layout import INT24, Description, Layout
 
-FORMATS = {"cf32": "<f4", "cs16": "<i2", "cs8": "i1", "cu8": "u1"}
-"""The type of I and of Q, which take turns."""
+FORMATS = {"cf32": "<f4", "cs16": "<i2", "cs8": "i1", "cu8": "u1", "wav": "<i2"}
+"""The type of I and of Q, which take turns. A WAV file that is read names its own."""
 
 _EXTENSIONS = {
     "cf32": ("cf32", "fc32", "cfile", "c64", "complex"),
     "cs16": ("cs16", "sc16", "ci16", "c16", "complex32s"),
     "cs8": ("cs8", "sc8", "ci8", "c8", "complex16s"),
     "cu8": ("cu8", "complex16u"),
+    "wav": ("wav", "wave", "rf64"),
 }
-_PIECE = 1 << 18  # samples
+_PIECE = 1 << 19  # samples
 
 
 def format_of(path: str, given: str | None = None) -> str:
@@ -33,7 +35,7 @@ def format_of(path: str, given: str | None = None) -> str:
     if chosen is None:
         raise ValueError(
             f"the name {path} does not tell the sample format; add --format cf32 (GNU Radio), "
-            "cs16 (UHD), cs8 (hackrf_transfer) or cu8 (rtl_sdr)"
+            "cs16 (UHD), cs8 (hackrf_transfer), cu8 (rtl_sdr) or wav"
         )
     return chosen
 
@@ -45,24 +47,39 @@ def _zero_and_scale(part: np.dtype[Any]) -> tuple[float, float]:
     return (top / 2, top / 2) if part.kind == "u" else (0, top)
 
 
+def _samples_in(data: bytes, part: np.dtype[Any]) -> Samples:
+    values = np.frombuffer(data, part, len(data) // (2 * part.itemsize) * 2)
+    if part == INT24:
+        values = np.pad(values.view("u1").reshape(-1, 3), ((0, 0), (1, 0))).view("<i4").ravel()
+    zero, scale = _zero_and_scale(values.dtype)
+    with np.errstate(all="ignore"):
+        parts = values.astype(np.float32, copy=False)
+    if scale != 1:
+        parts -= zero
+        parts /= scale
+    return parts.view(np.complex64)
+
+
 @dataclass
 class Recording:
     """An open recording. Iterating gives its samples in pieces; a last half sample is left out."""
 
     file: IO[bytes]
-    part: np.dtype[Any]
-    sps: int | None = None
-    """Samples a symbol, if the recording says."""
+    layout: Layout
 
     def __iter__(self) -> Iterator[Samples]:
-        size, (zero, scale) = 2 * self.part.itemsize, _zero_and_scale(self.part)
-        while len(data := self.file.read(_PIECE * size)) >= size:
-            with np.errstate(all="ignore"):
-                parts = np.frombuffer(data, self.part, len(data) // size * 2).astype(np.float32)
-            if scale != 1:
-                parts -= zero
-                parts /= scale
-            yield parts.view(np.complex64)
+        part, done = self.layout.part, 0
+        for start, header_bytes in (*self.layout.headers, (sys.maxsize, 0)):
+            while done < start:
+                samples = _samples_in(
+                    self.file.read(min(start - done, _PIECE) * 2 * part.itemsize), part
+                )
+                if not len(samples):
+                    return
+                done += len(samples)
+                yield samples
+            while header_bytes and (skipped := self.file.read(min(header_bytes, _PIECE))):
+                header_bytes -= len(skipped)
 
 
 @contextmanager
@@ -73,21 +90,27 @@ def reading(path: str, given_format: str | None = None) -> Iterator[Recording]:
         return
     with ExitStack() as stack:
         file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
-        yield Recording(file, np.dtype(FORMATS[format_of(path, given_format)]))
+        chosen = format_of(path, given_format)
+        yield Recording(
+            file,
+            wav.read_header(file, path) if chosen == "wav" else Layout(np.dtype(FORMATS[chosen])),
+        )
 
 
 @contextmanager
 def writing(
-    path: str, given_format: str | None, description: sigmf_files.Description
+    path: str, given_format: str | None, description: Description
 ) -> Iterator[Callable[[Samples], None]]:
     """Yields a function that appends samples, whose I and Q must lie within +-1."""
-    part = np.dtype(FORMATS[format_of(path, given_format)])
+    part = np.dtype(FORMATS[chosen := format_of(path, given_format)])
     zero, scale = _zero_and_scale(part)
     with ExitStack() as stack:
         if sigmf_files.is_sigmf(path):
             file = stack.enter_context(sigmf_files.writing(path, part, description))
         else:
             file = sys.stdout.buffer if path == "-" else stack.enter_context(Path(path).open("wb"))
+            if chosen == "wav":
+                stack.enter_context(wav.writing(file, description.sample_rate))
 
         def write(samples: Samples) -> None:
             parts = samples.view(np.float32)

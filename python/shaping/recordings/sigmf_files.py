@@ -6,6 +6,7 @@ a whole recording into memory and refuse one that is cut mid-sample.
 """
 
 import json
+import math
 import re
 import tarfile
 import tempfile
@@ -14,29 +15,20 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from ..files import decode_text
+from .layout import Description, Layout
 
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _DATA, _META = ".sigmf-data", ".sigmf-meta"
 _MAX_META_BYTES = 64 << 20
 _EXTENSION = {"name": "shaping", "version": "1.0.0", "optional": True}
 
-Opened = tuple[IO[bytes], np.dtype[Any], int | None]
-"""The samples' file, the type of I and of Q, and the samples a symbol if known."""
-
-
-@dataclass(frozen=True)
-class Description:
-    mode: str
-    sps: int
-    sample_rate: float
-    frequency: float | None
+Opened = tuple[IO[bytes], Layout]
 
 
 def is_sigmf(path: str) -> bool:
@@ -82,10 +74,9 @@ def _reading_pair(path: str) -> Iterator[Opened]:
     if data.exists() and not meta.exists():
         raise ValueError(f"{meta} is missing; without it, give the samples' --format")
     with meta.open("rb") as file:
-        dataset, skip, part, sps = _interpret(file, path)
+        dataset, layout = _interpret(file, path)
     with (meta.parent / dataset if dataset else data).open("rb") as file:
-        file.seek(skip)
-        yield file, part, sps
+        yield file, layout
 
 
 @contextmanager
@@ -98,35 +89,57 @@ def _reading_archive(path: str) -> Iterator[Opened]:
         metas = [name for name in names if name.endswith(_META) and "/._" not in f"/{name}"]
         if len(metas) != 1:
             raise ValueError(f"{path} holds {len(metas)} recordings; unpack it and name one")
-        dataset, skip, part, sps = _interpret(extract(metas[0]), path)
+        dataset, layout = _interpret(extract(metas[0]), path)
         data = Path(metas[0]).with_name(dataset) if dataset else Path(metas[0]).with_suffix(_DATA)
         name = next((name for name in names if Path(name) == data), None)
         if name is None:
             raise ValueError(f"{path} is damaged: it lacks {data}")
         with extract(name) as file:
-            file.seek(skip)
-            yield file, part, sps
+            yield file, layout
 
 
-def _interpret(meta: IO[bytes], path: str) -> tuple[str, int, np.dtype[Any], int | None]:
-    """The data file's name if it is unusual, the bytes before its samples, their type, and sps."""
+def _headers(captures: list[Any], first_index: int) -> tuple[tuple[int, int], ...]:
+    """Some tools count a capture's start from core:offset, and others from the file's start."""
+    found = sorted(
+        (int(c.get("core:sample_start", 0)), int(c.get("core:header_bytes", 0))) for c in captures
+    )
+    base = first_index if found and found[0][0] >= first_index else 0
+    return tuple((max(start - base, 0), size) for start, size in found if size > 0)
+
+
+def _interpret(meta: IO[bytes], path: str) -> tuple[str, Layout]:
+    """The data file's name if it is unusual, and its layout."""
     text = meta.read(_MAX_META_BYTES + 1)
     if len(text) > _MAX_META_BYTES:
         raise ValueError(f"the metadata of {path} are larger than 64 MB")
     try:
         content = json.loads(decode_text(text))
-        fields, first = content["global"], (content.get("captures") or [{}])[0]
-        datatype, channels = fields["core:datatype"], int(fields.get("core:num_channels", 1))
+        fields = content["global"]
+        datatype, channels = str(fields["core:datatype"]), int(fields.get("core:num_channels", 1))
         dataset = Path(fields.get("core:dataset", "")).name
-        skip = min(max(int(first.get("core:header_bytes", 0)), 0), 1 << 40)
-        sps = int(fields["shaping:sps"]) if "shaping:sps" in fields else None
+        headers = _headers(content.get("captures") or [], int(fields.get("core:offset") or 0))
+        sps, offset = (
+            float(fields[k]) if k in fields else None for k in ("shaping:sps", "shaping:offset")
+        )
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as e:
         raise ValueError(f"the metadata of {path} are damaged or not SigMF: {e!r:.100}") from None
-    if not re.fullmatch(r"c(f64|f32|[iu](32|16|8))(_[lb]e)?", str(datatype)):
+    if datatype[:1] == "r" and channels == 2:  # I and Q
+        datatype, channels = "c" + datatype[1:], 1
+    if not re.fullmatch(r"c(f64|f32|[iu](32|16|8))(_[lb]e)?", datatype):
         raise ValueError(f"{path} holds {datatype!r:.20}, not complex samples such as cf32_le")
     if channels != 1:
         raise ValueError(f"{path} holds {channels} channels; give a recording of one")
-    return dataset, skip, _package().sigmffile.dtype_info(datatype)["component_dtype"], sps
+    part = _package().sigmffile.dtype_info(datatype)["component_dtype"]
+    return dataset, Layout(part, headers, _rate_in(fields), sps, offset)
+
+
+def _rate_in(fields: dict[str, Any]) -> float | None:
+    """It is optional, and the samples can be read without it."""
+    try:
+        rate = float(fields["core:sample_rate"])
+    except (ValueError, LookupError, TypeError, OverflowError):
+        return None
+    return rate if 0 < rate < math.inf else None
 
 
 @contextmanager
@@ -140,8 +153,14 @@ def writing(path: str, part: np.dtype[Any], about: Description) -> Iterator[IO[b
         "core:extensions": [_EXTENSION],
         "shaping:sps": about.sps,
     }
+    if about.offset or about.sps % 1 or about.sps > 16:
+        fields |= {
+            "core:extensions": [_EXTENSION | {"version": "1.1.0"}],
+            "shaping:offset": about.offset,
+        }
+    shift = about.offset * about.sample_rate / about.sps
     recording = _package().SigMFFile(global_info=fields)
-    recording.add_capture(0, {"core:frequency": about.frequency} if about.frequency else {})
+    recording.add_capture(0, {"core:frequency": about.frequency - shift} if about.frequency else {})
     recording.validate()
     data, *meta = files_of(path)
     with data.open("wb") as file:
