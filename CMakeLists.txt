@@ -10,6 +10,9 @@ include(Layout)
 add_subdirectory(lib)
 add_subdirectory(python)
 
+add_executable(stage-checks EXCLUDE_FROM_ALL tests/modem/stages.cc)
+target_link_libraries(stage-checks shaping-algorithms)
+
 install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/shaping
         PATTERN "shaping_*.py" EXCLUDE PATTERN __pycache__ EXCLUDE)

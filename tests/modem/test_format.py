@@ -10,15 +10,10 @@ from gnuradio import shaping
 from scipy.signal import welch
 
 from support import GOLDEN, ROOT, command, figures, noisy, second_modem
+from support.modem import MODES, receive
 from support.second_modem import burst, fragment, frame_symbols
 
-MODES = shaping.modes()
 SHORT = MODES["qam64-4.0-short"]
-
-
-def receive(samples, sps=2):
-    modem = shaping.ModemRx(sps)
-    return modem.feed(samples) + modem.finish()
 
 
 @pytest.mark.parametrize("sps", [2, 5])

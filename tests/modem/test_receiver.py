@@ -7,29 +7,9 @@ from gnuradio import channels, shaping
 from gnuradio.shaping.modem.channel import echo_taps
 
 from support import noisy, through
+from support.modem import MODES, at_snr, frames_of, packets_of, receive
 
-MODES = shaping.modes()
 LINK_THRESHOLD = 12.43  # of qam64-4.0
-
-
-def frames_of(name, count, sps=2):
-    """Samples, and their packets: one a frame."""
-    modem = shaping.ModemTx(name, sps)
-    packets = [b"%*d" % (MODES[name].packet_bytes, i) for i in range(count)]
-    return np.concatenate([*map(modem.send, packets), modem.flush()]), packets
-
-
-def receive(samples, sps=2):
-    modem = shaping.ModemRx(sps)
-    return modem.feed(samples) + modem.finish()
-
-
-def packets_of(frames):
-    return [packet for frame in frames for packet in frame.packets]
-
-
-def at_snr(rng, samples, snr_db, sps=2):
-    return noisy(rng, samples.astype(np.complex64), sps * 0.3**2 / 10 ** (snr_db / 10))
 
 
 @pytest.mark.parametrize(("impairments", "loss"), [("offsets", 0.4), ("all", 1.7)])
@@ -44,7 +24,7 @@ def test_the_modem_loses_little_and_shaping_still_gains(impairments, loss):
 
 
 @pytest.mark.native
-@pytest.mark.parametrize("sps", [2, 3, 4, 7, 16])
+@pytest.mark.parametrize("sps", [2, 2.4, 3, 4, 7, 16, 50])
 @pytest.mark.parametrize("side", [-1, 1])
 def test_the_first_frame_is_caught_at_any_time_phase_level_and_offset(sps, side, rng):
     samples, packets = frames_of("qam64-4.0", 1, sps)

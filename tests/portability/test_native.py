@@ -22,6 +22,7 @@ RUNS = {
     "frame_header": 5000,
     "packet_joining": 50000,
     "receiver": 300,
+    "frame_sequence": 500,
 }
 
 
@@ -55,6 +56,13 @@ def test_aarch64_gives_the_golden_results(cases):
     emulator = ("qemu-aarch64", "-cpu", "cortex-a72", "-L", "/usr/aarch64-linux-gnu")
     out = run(*emulator, "-E", f"LD_LIBRARY_PATH={libraries}", folder / "golden", CASES=cases)
     assert "WRONG" not in out and "NEON recording right" in out and "plain ess-4 right" in out
+
+
+def test_the_receiver_is_clean_under_thread_sanitizer(cases):
+    flags = "-DCMAKE_CXX_FLAGS=-fsanitize=thread -g1"
+    folder = build("threads", flags, "-DCMAKE_CXX_FLAGS_RELEASE=-O1")
+    # ThreadSanitizer cannot place its memory beside a kernel's widest address randomisation.
+    assert "right" in run("setarch", "-R", folder / "threads", CASES=cases)
 
 
 @pytest.fixture(scope="module")

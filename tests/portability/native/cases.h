@@ -68,12 +68,13 @@ inline std::vector<std::complex<float>> recording()
     return samples;
 }
 
-inline std::vector<bytes> receive(const mode& used, const std::vector<std::complex<float>>& samples)
+inline std::vector<bytes> receive(const mode& used, const std::vector<std::complex<float>>& samples,
+                                  size_t threads = 1)
 {
     std::vector<bytes> packets;
     const modem_rx::listener to{[](const auto&) {},
                                 [&](const auto&, const bytes& got) { packets.push_back(got); }};
-    modem_rx modem({used}, 2);
+    modem_rx modem({used}, sampling(2), threads);
     modem.feed(samples.data(), samples.size(), to);
     modem.finish(to);
     return packets;

@@ -146,7 +146,9 @@ void packet_joining(input& in)
     const auto size = in.ConsumeIntegralInRange<size_t>(3, 99);
     while (in.remaining_bytes() > 0) {
         const bool follows = in.ConsumeBool();
-        joiner.read(in.ConsumeBytes<uint8_t>(in.ConsumeIntegral<uint8_t>()), follows, deliver);
+        const bytes frame = in.ConsumeBytes<uint8_t>(in.ConsumeIntegral<uint8_t>());
+        require(note_in(frame).size() <= frame.size());
+        joiner.read(frame, follows, deliver);
     }
     packet_splitter splitter;
     splitter.push(real.data(), real.size());
@@ -178,6 +180,60 @@ void receiver(input& in)
         require(std::count(packets.begin(), packets.end(), packet) == 1);
 }
 
+// Good, damaged, overlapping and unknown frames, in pieces of any size. What comes out was sent,
+// and is what comes out of the same samples in one piece.
+void frame_sequence(input& in)
+{
+    static const mode used = recorded_mode();
+    mode unknown = used;
+    unknown.id = 99;
+    const sampling how(in.PickValueInArray({2.0, 2.0, 1.5, 3.7}), in.ConsumeBool() ? 0 : 0.1);
+    const size_t piece = in.PickValueInArray({1, 16, 17, 333, 5000});
+    const size_t threads = in.ConsumeIntegralInRange(1, 3);
+    std::array senders = {modem_tx({used}, used.name, how, 0.2F),
+                          modem_tx({unknown}, used.name, how, 0.2F)};
+    std::vector<sample> samples;
+    size_t at = 0;
+    uint8_t count = 0;
+    for (; count < 6 && in.remaining_bytes() > 0; ++count) {
+        modem_tx& sender = any_of(in, senders);
+        std::vector<sample> frame;
+        sender.send(&count, 1);
+        sender.write_frame(frame);
+        const size_t length = frame.size();
+        sender.write_tail(frame);
+        const auto damage = in.ConsumeIntegralInRange(0, 5);
+        const auto from = frame.begin() + in.ConsumeIntegralInRange<size_t>(0, length);
+        if (damage == 1)
+            std::reverse(from, frame.end());
+        if (damage == 2)
+            std::fill(from, frame.end(), in.PickValueInArray({0.0F, NAN, 1e8F}));
+        const float level = in.PickValueInArray({1.0F, 1.0F, 5.0F, 1e-4F});
+        samples.resize(std::max(samples.size(), at + frame.size()));
+        for (size_t i = 0; i < frame.size(); ++i)
+            samples[at + i] += level * (damage == 3 ? std::conj(frame[i]) : frame[i]);
+        at += in.ConsumeBool() ? length + in.ConsumeIntegral<int8_t>()
+                               : in.ConsumeIntegralInRange<size_t>(0, 2 * length);
+    }
+    samples.resize(std::min(samples.size(), at));
+    const auto heard = [&](size_t step, size_t workers) {
+        std::vector<std::tuple<uint64_t, std::string, double>> frames;
+        const modem_rx::listener to{[&](const frame_report& report) {
+                                        frames.emplace_back(report.sample, report.error,
+                                                            report.snr_db);
+                                    },
+                                    [&](const auto&, const bytes& packet) {
+                                        require(packet.size() == 1 && packet[0] < count);
+                                    }};
+        modem_rx modem({used}, how, workers);
+        for (size_t done = 0; done < samples.size(); done += step)
+            modem.push(&samples[done], std::min(step, samples.size() - done), to);
+        modem.finish(to);
+        return frames;
+    };
+    require(heard(piece, threads) == heard(SIZE_MAX, 1));
+}
+
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
@@ -185,7 +241,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     static const std::map<std::string, void (*)(input&)> targets = {
         {"dematcher", dematcher},           {"codec_tables", codec_tables},
         {"tables_text", tables_text},       {"frame_header", frame_header},
-        {"packet_joining", packet_joining}, {"receiver", receiver}};
+        {"packet_joining", packet_joining}, {"receiver", receiver},
+        {"frame_sequence", frame_sequence}};
     static const auto instruction_sets = simd_targets();
     input in(data, size);
     set_simd_target(any_of(in, instruction_sets));
