@@ -5,7 +5,7 @@ import sys
 from gnuradio import shaping
 
 SPEEDS = ("binary", "amplitudes", "coding", "modem", "receiver")
-SLOW = ("gain", "losses", "thresholds", "regression", "radios")
+SLOW = ("gain", "losses", "thresholds", "regression", "channels", "radios")
 
 chosen = sys.argv[1:] or SPEEDS
 if set(chosen) - {*SPEEDS, *SLOW}:

@@ -20,8 +20,12 @@ def run():
     if not os.environ.get(PEER):
         print(f"  for the comparison, set {PEER} to a testbench built from xdsopl/LDPC")
     with measure.one_core():
-        decoder("3/4", "B7", 4.3)
-        decoder("5/6", "B9", 5.5)
+        best = shaping.simd_target()
+        for target in dict.fromkeys(t for t in (best, "AVX2") if t in shaping.simd_targets()):
+            shaping.set_simd_target(target)  # the peer has no code for AVX-512
+            decoder("3/4", "B7", 4.3)
+            decoder("5/6", "B9", 5.5)
+        shaping.set_simd_target(best)
         demapper()
 
 
@@ -45,7 +49,7 @@ def decoder(rate, table, snr_db):
             text = subprocess.run(words, capture_output=True, text=True, check=True).stderr
             theirs.append(1e3 * int(re.search(r"(\d+) kilobit", text)[1]))
             their_wrong_bits += int(re.search(r"(\d+) errors uncorrected", text)[1])
-    label, speed = f"decode {rate} at {snr_db} dB", statistics.median(ours)
+    label, speed = f"{rate} at {snr_db} dB, {shaping.simd_target()}", statistics.median(ours)
     errors = f"    {failed} of {7 * FRAMES} frames failed"
     if theirs:
         measure.report(label, speed, statistics.median(theirs), "Mbit/s", "xdsopl/LDPC", 1.5)
@@ -58,6 +62,7 @@ def demapper():
     link, side = shaping.Link(64, 4.0), np.arange(-7, 8, 2) / 42**0.5
     points = (side[:, None] + 1j * side).ravel().tolist()
     stock = digital.constellation_calcdist(points, [], 4, 1).base()
+    stock.gen_soft_dec_lut(8)  # its quickest setting
     y, variance = noisy_frames(link, 12.5, 16)
     with tempfile.TemporaryDirectory() as folder:
 
@@ -67,11 +72,11 @@ def demapper():
         speed = measure.rates(
             {
                 "ours": job(4000 * link.symbols, lambda: shaping.soft_demapper_cf(link, variance)),
-                "stock": job(100_000, lambda: digital.constellation_soft_decoder_cf(stock)),
+                "stock": job(2_000_000, lambda: digital.constellation_soft_decoder_cf(stock)),
                 "call": (lambda: link.demap(y, variance), y.size),
             },
             5,
         )
     for label, name in (("soft_demapper_cf", "ours"), ("Link.demap", "call")):
-        baseline = "constellation_soft_decoder_cf"
-        measure.report(f"{label}, 64-QAM", speed[name], speed["stock"], "Msymbol/s", baseline, 200)
+        baseline = "constellation_soft_decoder_cf with its table"
+        measure.report(f"{label}, 64-QAM", speed[name], speed["stock"], "Msymbol/s", baseline)

@@ -22,12 +22,12 @@ def link_threshold(link):
     return snr_at(link_curve(link))
 
 
-def carry(sink, mode, snr_db, frames, impairments="offsets", seed=0):
+def carry(sink, mode, snr_db, frames, impairments="offsets", **channel):
     sender, flowgraph = shaping.transmitter(mode.name), gr.top_block()
     for _ in range(frames):
         sender.send(bytes(mode.packet_bytes))
     sender.close()
-    flowgraph.connect(sender, shaping.channel(snr_db, 2, impairments, seed=seed), sink)
+    flowgraph.connect(sender, shaping.channel(snr_db, 2, impairments, **channel), sink)
     flowgraph.run()
 
 
@@ -45,7 +45,7 @@ def modem_point(mode, snr_db, frames, impairments):
     while point.frames < frames and point.frame_errors < ERRORS:
         count, seed = min(frames, 200), round(100 * snr_db + 5000) * 100 + point.frames // 200
         receiver = shaping.receiver()
-        carry(receiver, mode, snr_db, count, impairments, seed)
+        carry(receiver, mode, snr_db, count, impairments, seed=seed)
         point.frames += count
         point.frame_errors += count - receiver.report()["good"]
     return point

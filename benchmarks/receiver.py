@@ -10,7 +10,7 @@ from . import measure, release
 from .error_rates import record
 
 MODE = shaping.modes()["qam64-4.0"]
-FRAMES, PASSES, ROUNDS = 200, 4, 9
+FRAMES, ROUNDS = 600, 9
 
 
 def run():
@@ -22,12 +22,11 @@ def run():
         tempfile.NamedTemporaryFile() as file,
     ):
         for margin in (2, 0.3, -1):
-            samples = PASSES * record(file.name, MODE, MODE.threshold_db + margin, FRAMES)
+            samples = record(file.name, MODE, MODE.threshold_db + margin, FRAMES)
             for way in ("in_arrays", "in_flowgraph"):
                 runs = ((old, {}), (new, {"threads": 1}), (new, {"threads": 2}))
                 rounds = [
-                    [ask(way, path=file.name, passes=PASSES, **more) for ask, more in runs]
-                    for _ in range(ROUNDS)
+                    [ask(way, path=file.name, **more) for ask, more in runs] for _ in range(ROUNDS)
                 ]
                 before, one, two = (
                     samples / statistics.median(seconds for seconds, _ in results)

@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each released mode's threshold, with this receiver and release 1.0's on the same samples.
 
-Points are 0.1 dB apart, around the listed threshold. The shift is the difference in frames lost
-over the slope of their sum, on a logarithmic scale; below 0 this receiver is better.
-"""
+The shift is the ratio of the frames that each loses near the threshold, over how fast those
+fall with the SNR; below 0 this receiver is better."""
 
-import os
 import tempfile
 
 import numpy as np
@@ -15,8 +13,8 @@ from . import release
 from .error_rates import record
 
 RELEASED_IDS = range(29)
-FRAMES = int(os.environ.get("FRAMES", "400"))
-MARGINS = (-0.2, -0.1, 0.0)
+FRAMES = 400
+MARGINS = (-0.5, -0.1, 0.0)
 
 
 def run():
@@ -31,11 +29,9 @@ def run():
             lost = []
             for seed, margin in enumerate(MARGINS):
                 record(file.name, mode, mode.threshold_db + margin, FRAMES, seed=seed)
-                lost.append(
-                    [FRAMES - ask("in_arrays", path=file.name, passes=1)[1] for ask in (old, new)]
-                )
+                lost.append([FRAMES - ask("in_arrays", path=file.name)[1] for ask in (old, new)])
             logs = np.log(np.array(lost) + 0.5)
-            slope = (logs[0] - logs[1]).mean() / 0.1
+            slope = (logs[0] - logs[2]).mean() / (MARGINS[2] - MARGINS[0])
             shift = np.log(np.divide(*np.sum(lost[1:], 0)[::-1] + 0.5)) / slope
             before, now = np.transpose(lost).tolist()
             print(f"  {mode.name:<24}{shift:+6.2f} dB; lost {now} of {FRAMES}, before {before}")

@@ -51,19 +51,23 @@ def process(packages=None):
         yield ask
 
 
-def in_arrays(path, passes, **options):
-    """(seconds, good frames) with ModemRx."""
+def in_arrays(path, **options):
+    """(seconds, good frames) with ModemRx, in pieces of 4 million samples."""
     samples, modem = np.fromfile(path, np.complex64), shaping.ModemRx(**options)
-    start = time.perf_counter()
-    good = sum(frame.ok for _ in range(passes) for frame in modem.feed(samples))
+    start, pieces = time.perf_counter(), np.split(samples, range(1 << 22, len(samples), 1 << 22))
+    good = sum(frame.ok for piece in pieces for frame in modem.feed(piece))
     return time.perf_counter() - start, good + sum(frame.ok for frame in modem.finish())
 
 
-def in_flowgraph(path, passes, **options):
-    """The same with the block, from a File Source through Head."""
-    flowgraph, receiver = gr.top_block(), shaping.receiver(**options)
-    head = blocks.head(8, passes * Path(path).stat().st_size // 8)
-    flowgraph.connect(blocks.file_source(8, path, True), head, receiver)
+def in_flowgraph(path, **options):
+    """The same with the block, from a File Source with a large buffer, which suits both."""
+    flowgraph, source, receiver = (
+        gr.top_block(),
+        blocks.file_source(8, path),
+        shaping.receiver(**options),
+    )
+    source.set_min_output_buffer(1 << 18)
+    flowgraph.connect(source, receiver)
     start = time.perf_counter()
     flowgraph.run()
     return time.perf_counter() - start, receiver.report()["good"]
