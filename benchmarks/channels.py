@@ -31,7 +31,7 @@ def run():
         for label, some in (("decoded", errors[good > 0]), ("undecodable", errors[good == 0])):
             within = np.mean(abs(some) <= 1)
             print(
-                f"    {len(some)} {label}: {some.mean():+.2f} +- {some.std():.2f} dB, {within:.0%} within 1"
+                f"    {len(some)} {label}: {some.mean():+.2f} +- {some.std():.2f}; {within:.0%} within 1"
             )
 
 
