@@ -30,9 +30,8 @@ def run():
         print(f"  snr_db less the true one, {name}")
         for label, some in (("decoded", errors[good > 0]), ("undecodable", errors[good == 0])):
             within = np.mean(abs(some) <= 1)
-            print(
-                f"    {len(some)} {label}: {some.mean():+.2f} +- {some.std():.2f}; {within:.0%} within 1"
-            )
+            spread = f"{some.mean():+.2f} +- {some.std():.2f} dB"
+            print(f"    {len(some)} {label}: {spread}, {within:.0%} within 1 dB")
 
 
 def frames(name, count, sps):

@@ -74,6 +74,7 @@ def in_flowgraph(path, **options):
 
 
 if __name__ == "__main__":
+    gr.logging().set_default_level(gr.log_levels.off)  # it would go to standard output
     for line in sys.stdin:
         name, arguments = json.loads(line)
         print(json.dumps(globals()[name](**arguments)), flush=True)
