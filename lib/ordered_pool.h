@@ -16,8 +16,9 @@ namespace gr::shaping
 
 /// Runs jobs on several threads, and hands them back in the order of submit().
 ///
-/// One thread calls the methods. Each working thread has a copy of the worker, and calls it with a
-/// job. With one thread, submit() does the work itself. Jobs are reused, with their memory.
+/// One thread calls the methods. It counts as one of the threads: where it would have to wait, it
+/// takes a job itself, so under load no thread sleeps. Each has a copy of the worker, and calls it
+/// with a job. Jobs are reused, with their memory.
 template <class Job, class Worker>
 class ordered_pool
 {
@@ -38,7 +39,7 @@ public:
             thread.join();
     }
 
-    /// A working thread calls this when it has finished a job.
+    /// Each other thread calls this when it has finished a job.
     void on_finished(std::function<void()> notify) { d_notify = std::move(notify); }
 
     /// The job that the next submit() starts.
@@ -57,7 +58,7 @@ public:
         if (made.finished)
             return d_worker(made.job);
         forget_if_forked();
-        while (d_crew->threads.size() < std::min(d_threads, d_order.size()))
+        while (d_crew->threads.size() < std::min(d_threads - 1, d_order.size()))
             d_crew->threads.emplace_back([this, own = d_worker]() mutable { work(own); });
         {
             const std::lock_guard lock(d_crew->mutex);
@@ -75,6 +76,8 @@ public:
             const auto ready = [this] { return d_order.front()->finished; };
             if (d_order.size() <= left && !ready())
                 return;
+            while (!ready() && !d_crew->waiting.empty())
+                run_next(d_worker, lock);
             d_crew->has_finished.wait(lock, ready);
             lock.unlock();
             Job& job = d_spare.emplace_back(std::move(d_order.front()))->job;
@@ -92,7 +95,7 @@ public:
     }
 
     /// As many jobs as keep every thread busy.
-    size_t depth() const { return d_threads == 1 ? 0 : 3 * d_threads; }
+    size_t depth() const { return d_threads == 1 ? 0 : 4 * d_threads; }
 
 private:
     struct slot {
@@ -119,6 +122,16 @@ private:
         }
     }
 
+    void run_next(Worker& own, std::unique_lock<std::mutex>& lock)
+    {
+        slot& taken = *d_crew->waiting.front();
+        d_crew->waiting.pop_front();
+        lock.unlock();
+        own(taken.job);
+        lock.lock();
+        taken.finished = true;
+    }
+
     void work(Worker& own)
     {
         crew& all = *d_crew;
@@ -127,13 +140,8 @@ private:
             all.has_work.wait(lock, [&] { return all.closing || !all.waiting.empty(); });
             if (all.closing)
                 return;
-            slot& taken = *all.waiting.front();
-            all.waiting.pop_front();
             ++all.busy;
-            lock.unlock();
-            own(taken.job);
-            lock.lock();
-            taken.finished = true;
+            run_next(own, lock);
             lock.unlock();
             if (d_notify)
                 d_notify();
