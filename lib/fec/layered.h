@@ -23,7 +23,9 @@ class layered_decoder
 public:
     explicit layered_decoder(const graph& code);
 
-    decoding decode(const float* llr, uint8_t* bits, int max_iterations, int patience) const;
+    /// The ratios count `gain` times. See ldpc::decode() for `patience`.
+    decoding decode(const float* llr, float gain, uint8_t* bits, int max_iterations,
+                    int patience) const;
 
     static constexpr size_t width = 64;
 

@@ -208,7 +208,7 @@ HWY_INLINE bool each_step(const decoder& code, int8_t* beliefs, Visit visit)
 }
 
 // `count` is at least a vector, so the last vector may overlap the one before.
-HWY_INLINE void quantise(const float* llr, size_t count, int8_t* out)
+HWY_INLINE void quantise(const float* llr, float gain, size_t count, int8_t* out)
 {
     const hn::CappedTag<float, 16> df;
     const hn::Rebind<int8_t, decltype(df)> narrow;
@@ -217,7 +217,7 @@ HWY_INLINE void quantise(const float* llr, size_t count, int8_t* out)
     const auto limit = hn::Set(df, decoder::max_channel);
     for (size_t i = 0; i < count; i += hn::Lanes(df)) {
         const size_t at = std::min(i, count - hn::Lanes(df));
-        auto value = hn::Mul(hn::LoadU(df, llr + at), hn::Set(df, -decoder::scale));
+        auto value = hn::Mul(hn::LoadU(df, llr + at), hn::Set(df, -decoder::scale * gain));
         value = hn::Clamp(hn::IfThenElseZero(hn::Eq(value, value), value), hn::Neg(limit), limit);
         // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
         const auto rounded = hn::BitCast(wide, hn::Add(value, hn::Set(df, 12582912)));
@@ -226,14 +226,15 @@ HWY_INLINE void quantise(const float* llr, size_t count, int8_t* out)
 }
 
 // `spare` has room for the parity bits.
-HWY_INLINE void load(const decoder& code, const float* llr, int8_t* beliefs, int8_t* spare)
+HWY_INLINE void load(const decoder& code, const float* llr, float gain, int8_t* beliefs,
+                     int8_t* spare)
 {
     const size_t layers = code.layers;
-    quantise(llr + code.data_groups * lanes, layers * lanes, spare);
+    quantise(llr + code.data_groups * lanes, gain, layers * lanes, spare);
     for (size_t group = 0; group < code.data_groups + layers; ++group) {
         int8_t* to = beliefs + (group + 1) * decoder::stride;
         if (group < code.data_groups) {
-            quantise(llr + group * lanes, lanes, to);
+            quantise(llr + group * lanes, gain, lanes, to);
         } else {
             const int8_t* from = spare + group - code.data_groups;
 #pragma GCC unroll 8
@@ -244,10 +245,11 @@ HWY_INLINE void load(const decoder& code, const float* llr, int8_t* beliefs, int
     }
 }
 
-decoding decode_layered(const decoder& code, const float* llr, uint8_t* HWY_RESTRICT bits,
-                        int max_iterations, int patience, int8_t* beliefs, int8_t* messages)
+decoding decode_layered(const decoder& code, const float* llr, float gain,
+                        uint8_t* HWY_RESTRICT bits, int max_iterations, int patience,
+                        int8_t* beliefs, int8_t* messages)
 {
-    load(code, llr, beliefs, messages);
+    load(code, llr, gain, beliefs, messages);
     std::memset(messages, 0, code.places.size() * width);
     decoding result;
     size_t fewest = SIZE_MAX;
@@ -286,13 +288,13 @@ namespace gr::shaping
 
 HWY_EXPORT(decode_layered);
 
-decoding layered_decoder::decode(const float* llr, uint8_t* bits, int max_iterations,
+decoding layered_decoder::decode(const float* llr, float gain, uint8_t* bits, int max_iterations,
                                  int patience) const
 {
     thread_local aligned_vector<int8_t> memory;
     const size_t beliefs = (data_groups + layers + 1) * stride;
     memory.resize(std::max(memory.size(), beliefs + places.size() * width));
-    return HWY_DYNAMIC_DISPATCH(decode_layered)(*this, llr, bits, max_iterations, patience,
+    return HWY_DYNAMIC_DISPATCH(decode_layered)(*this, llr, gain, bits, max_iterations, patience,
                                                 memory.data(), memory.data() + beliefs);
 }
 

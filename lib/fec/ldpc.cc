@@ -2,12 +2,17 @@
 #include <gnuradio/shaping/ldpc.h>
 
 #include "fec/layered.h"
+#include "fec/llr_scale.h"
 #include "fec/sum_product.h"
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace gr::shaping
 {
+
+// A frame that fails at a lower SNR than this scale stands for is past help.
+constexpr float retry_below = 0.92F;
 
 struct ldpc::parts {
     explicit parts(graph checked) : code(std::move(checked)), fast(code) {}
@@ -49,7 +54,27 @@ decoding ldpc::decode(const float* llr, uint8_t* bits, int patience) const
 {
     if (d_algorithm == algorithm::sum_product)
         return decode_sum_product(d_parts->code, llr, bits, d_max_iterations);
-    return d_parts->fast.decode(llr, bits, d_max_iterations, patience);
+    const decoding first = d_parts->fast.decode(llr, 1, bits, d_max_iterations, patience);
+    if (first.ok || d_max_iterations == 0)
+        return first;
+    const float gain =
+        threshold_scale(llr, n(), static_cast<double>(k()) / static_cast<double>(n()));
+    if (gain > retry_below)
+        return first;
+    const decoding second = d_parts->fast.decode(llr, gain, bits, d_max_iterations, patience);
+    return {second.ok, first.iterations + second.iterations};
+}
+
+decoding ldpc::decode_unscaled(const float* values, uint8_t* bits) const
+{
+    thread_local std::vector<float> llr;
+    const float gain =
+        threshold_scale(values, n(), static_cast<double>(k()) / static_cast<double>(n()));
+    if (d_algorithm == algorithm::fast)
+        return d_parts->fast.decode(values, gain, bits, d_max_iterations, d_max_iterations);
+    llr.resize(n());
+    std::transform(values, values + n(), llr.begin(), [gain](float value) { return gain * value; });
+    return decode(llr.data(), bits);
 }
 
 } // namespace gr::shaping

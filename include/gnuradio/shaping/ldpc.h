@@ -41,12 +41,16 @@ public:
     void encode(uint8_t* word) const;
 
     /// n log-likelihood ratios, positive for 1, to k bits. NaN counts as 0. The result is ok if
-    /// every check holds and no bit is left undecided.
+    /// every check holds and no bit is left undecided. If the fast decoder fails on ratios that
+    /// should have sufficed, it takes them for too large and tries once more.
     decoding decode(const float* llr, uint8_t* bits) const;
 
     /// The same, but the fast decoder gives up after `patience` iterations in which the number of
     /// failed checks has not fallen by 3 %.
     decoding decode(const float* llr, uint8_t* bits, int patience) const;
+
+    /// For values that are proportional to the ratios by any factor, such as BPSK symbols.
+    decoding decode_unscaled(const float* values, uint8_t* bits) const;
 
 private:
     struct parts;
