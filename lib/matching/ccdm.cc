@@ -145,6 +145,8 @@ status ccdm::encode(const uint8_t* bits, uint8_t* symbols, uint64_t* /*scratch*/
         encode_as<4>(bits, symbols);
     else if (alphabet <= 16)
         encode_as<16>(bits, symbols);
+    else if (alphabet <= 64)
+        encode_as<64>(bits, symbols);
     else
         encode_as<max_alphabet>(bits, symbols);
     return status::ok;
@@ -156,6 +158,8 @@ status ccdm::decode(const uint8_t* symbols, uint8_t* bits, uint64_t* scratch) co
         return decode_as<4>(symbols, bits, scratch);
     if (alphabet <= 16)
         return decode_as<16>(symbols, bits, scratch);
+    if (alphabet <= 64)
+        return decode_as<64>(symbols, bits, scratch);
     return decode_as<max_alphabet>(symbols, bits, scratch);
 }
 

@@ -96,9 +96,11 @@ cursor write_counted(const counted_code& code, const frame& size, const uint8_t*
                      uint8_t* symbols, uint8_t* spelled)
 {
     const size_t stride = code.counts->phrases->stride;
-    const auto write = stride == 16   ? write_lanes<16>
-                       : stride == 32 ? write_lanes<32>
-                                      : write_lanes<64>;
+    const auto write = stride == 16    ? write_lanes<16>
+                       : stride == 32  ? write_lanes<32>
+                       : stride == 64  ? write_lanes<64>
+                       : stride == 128 ? write_lanes<128>
+                                       : write_lanes<256>;
     return write(code, size, bits, symbols, spelled);
 }
 

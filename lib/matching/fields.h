@@ -10,7 +10,7 @@ namespace gr::shaping
 {
 
 constexpr size_t max_block = size_t{1} << 24;
-constexpr size_t max_alphabet = 64;
+constexpr size_t max_alphabet = 256;
 
 inline void require(bool condition, const std::string& field, const std::string& rule)
 {

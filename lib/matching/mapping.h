@@ -17,7 +17,7 @@ class mapping
 {
 public:
     explicit mapping(const tables& from)
-        : m(field(from, "m", 1, 6 * max_block)), n(field(from, "n", 1, max_block)),
+        : m(field(from, "m", 1, 8 * max_block)), n(field(from, "n", 1, max_block)),
           alphabet(field(from, "alphabet", 2, max_alphabet))
     {
     }

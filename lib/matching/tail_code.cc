@@ -55,9 +55,9 @@ bool tail_code::read(const uint8_t* in, uint8_t* bits, size_t position, size_t c
     for (const size_t end = position + count; position < end; position += d_group_bits) {
         const size_t width = std::min(d_group_bits, end - position);
         uint64_t value = 0;
-        uint8_t seen = 0;
+        uint16_t seen = 0;
         for (size_t i = d_lengths[width]; i > 0; --i) {
-            const uint8_t digit = d_digits[*in++];
+            const uint16_t digit = d_digits[*in++];
             seen |= digit;
             value = (d_shift != 0 ? value << d_shift : value * d_base) + digit % no_digit;
         }

@@ -28,14 +28,14 @@ public:
     bool read(const uint8_t* in, uint8_t* bits, size_t position, size_t count) const;
 
 private:
-    static constexpr uint8_t no_digit = 0x80;
+    static constexpr uint16_t no_digit = 0x100;
 
     uint64_t d_base;
     size_t d_shift = 0; // log2 of the base if that is whole, otherwise 0
     size_t d_group_bits = 0;
     std::array<uint8_t, 63> d_lengths{}; // symbols for a number of bits
-    std::array<uint8_t, 64> d_symbols{};
-    std::array<uint8_t, 256> d_digits{};
+    std::array<uint8_t, 256> d_symbols{};
+    std::array<uint16_t, 256> d_digits{};
 };
 
 } // namespace gr::shaping

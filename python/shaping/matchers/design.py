@@ -175,11 +175,13 @@ class Design(Immutable, ABC):
         data = arguments.blocks("symbols", symbols, self.n)
         if data.dtype.kind == "f" and not np.array_equal(data, np.floor(data)):
             raise ValueError(f"symbols must be whole numbers from 0 to {self.alphabet - 1}")
+        fits: Any = True
         if data.dtype != np.uint8:
-            data = np.where((data >= 0) & (data < self.alphabet), data, self.alphabet)
+            known = (data >= 0) & (data < self.alphabet)
+            data, fits = np.where(known, data, min(self.alphabet, 255)), known.all(-1)
         bits, outcome = self.codec.decode(np.ascontiguousarray(data, np.uint8).reshape(-1, self.n))
         shape = data.shape[:-1]
-        return bits.reshape(*shape, self.m), (outcome == _native.OK).reshape(shape)[()]
+        return bits.reshape(*shape, self.m), ((outcome == _native.OK).reshape(shape) & fits)[()]
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -231,6 +233,6 @@ def fitting_m(m: int | None, most: int, n: int) -> int:
     """`m` if it is given and at most `most`; otherwise `most`."""
     if most < 1:
         raise ValueError(f"n={n} is too short to carry a bit with this target; raise n")
-    if m is not None and arguments.integer("m", m, 1, 6 * MAX_N) > most:
+    if m is not None and arguments.integer("m", m, 1, 8 * MAX_N) > most:
         raise ValueError(f"m={m} cannot fit in n={n} symbols; use m={most} or less, or raise n")
     return most if m is None else int(m)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..arguments import Floats, frozen, integer
 from ..targets.maxwell_boltzmann import levels, with_energy
-from ..targets.target import MAX_ALPHABET, Target
+from ..targets.target import Target
 from .design import Design, Fields, fitting_m
 
 MAX_N = 4096
@@ -39,7 +39,7 @@ class ESS(Design):
         scramble: bool = False,
         seed: int = 0,
     ) -> None:
-        size = integer("amplitudes", amplitudes, 2, MAX_ALPHABET)
+        size = integer("amplitudes", amplitudes, 2, 64)
         n = integer("n", n, 1, MAX_N)
         top = n * levels(size)[-1]
         if max_energy is not None:

@@ -5,6 +5,7 @@ import csv
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -55,6 +56,9 @@ class Mode:
     def codec(self) -> _native.Mode:
         shares = np.array(self.distribution) / sum(self.distribution)
         return _native.Mode(self.name, self.id, self.link.codec_for(shares), self.pilot_spacing)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("link", "codec")}
 
 
 @cache

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from ..arguments import Floats, frozen
 from . import exact
 
-MAX_ALPHABET = 64
+MAX_ALPHABET = 256
 
 DENOMINATOR = 63 * 10**10
 """Probabilities are whole parts of this: ten decimals, thirds and sevenths stay exact."""
@@ -108,8 +108,14 @@ def entropy(distribution: ArrayLike) -> float:
 
 
 def _fractions(values: Any) -> list[Fraction]:
-    if isinstance(values, np.ndarray) and values.ndim == 1:
-        values = list(values[: MAX_ALPHABET + 1])
+    if (
+        isinstance(values, (list, tuple))
+        and values
+        and all(isinstance(row, (list, tuple)) for row in values)
+    ):
+        values = np.array(values[: MAX_ALPHABET + 1], object)
+    if isinstance(values, np.ndarray) and values.ndim in (1, 2):  # a grid counts row by row
+        values = list(np.asarray(values).flat[: MAX_ALPHABET + 1])
     if isinstance(values, (str, bytes)) or not isinstance(values, Sequence):
         raise TypeError(
             f"target must be a list of probabilities such as [0.8, 0.2], not {values!r:.40}; "

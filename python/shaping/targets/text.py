@@ -59,8 +59,10 @@ def _from_array(data: bytes) -> Target:
         array = np.load(io.BytesIO(data), allow_pickle=False)
     except (ValueError, EOFError, MemoryError, SyntaxError) as error:
         raise ValueError(f"not a readable .npy array of numbers ({error})") from None
-    if array.squeeze().ndim != 1:
-        raise ValueError(f"target must be one row or column, not an array of shape {array.shape}")
+    if array.squeeze().ndim not in (1, 2):
+        raise ValueError(
+            f"target must be a row, a column or a grid, not an array of shape {array.shape}"
+        )
     return Target.of(array.squeeze())
 
 
@@ -68,7 +70,7 @@ def _from_text(text: str) -> Target:
     if "\0" in text:
         raise ValueError("this is not text; save the target as CSV, text, JSON or .npy")
     text = unicodedata.normalize("NFKC", text).translate({0x2212: "-", 0x2044: "/", 0x200B: None})
-    text = text.strip()
+    text = _without_matlab(text.strip())
     if text.startswith(("{", "[")):
         try:
             return _only_target(list(_json_series(json.loads(text))))
@@ -76,6 +78,8 @@ def _from_text(text: str) -> Target:
             if text.startswith("{"):
                 raise ValueError(f"target is not valid JSON: {error}") from None
     if text[:1] + text[-1:] in ("[]", "()"):
+        if re.search(r"\d\.\d*,? +[\d.]", text) and ";" in text:  # the rows of MATLAB's grid
+            text = _without_matlab(text + ";")
         text = re.sub(r",?\s*[\r\n]+\s*", " ", text[1:-1])
     lines = [
         (
@@ -90,6 +94,14 @@ def _from_text(text: str) -> Target:
     return _only_target([series for table in _tables(lines) for series in _table_series(table)])
 
 
+def _without_matlab(text: str) -> str:
+    """Of such text as p = [0.8; 0.2]'; the part in brackets, with a grid's rows run together."""
+    found = re.fullmatch(r"(?:[A-Za-z]\w*\s*=\s*)?(\[[^\[\]]*\])\.?'?\s*;?(?:\s*%[^\n]*)?", text)
+    if not found or found[1] == text:
+        return text
+    return "[" + " ".join(re.split(r"(?:[\s,;]|\.\.\.)+", found[1][1:-1])).strip() + "]"
+
+
 def _json_series(value: Any) -> Iterator[_Series]:
     """Every list of values, and every object's values, however deep."""
     items = list(value.values()) if isinstance(value, dict) else value
@@ -100,6 +112,8 @@ def _json_series(value: Any) -> Iterator[_Series]:
     if items and all(isinstance(item, list) and len(item) == 1 for item in items):
         items = [item[0] for item in items]
     nested = [item for item in items if isinstance(item, (list, dict))]
+    if nested and all(isinstance(row, list) and len(row) == len(items) for row in items):  # a grid
+        yield [(0, str(cell).strip()) for row in items for cell in row]
     if not nested:
         yield [(0, str(item).strip()) for item in items]
     elif all(isinstance(item, dict) for item in items):  # records: each key is a column
@@ -143,6 +157,8 @@ def _table_series(rows: list[_Series]) -> Iterator[_Series]:
             yield row[1:] if labelled else row
     else:
         yield from (row for row in numeric if len(row) > 2)
+    if len(rows) > 1 and all(len(row) == len(rows) for row in rows):  # a QAM grid
+        yield [cell for row in rows for cell in row]
 
 
 def _shuffled(labels: list[Fraction | None]) -> bool:

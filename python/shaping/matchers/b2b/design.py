@@ -26,7 +26,7 @@ _PADDING_RING = 1 << 16
 class B2B(Design):
     """Maps j bits at a time to words of varying length, and pads the block to n symbols.
 
-    target: 2 to 64 probabilities; zeros are allowed.
+    target: 2 to 256 probabilities; zeros are allowed.
     n: symbols in a block, up to 2**24.
     m: bits in a block. Left out, it follows the target closely and is a multiple of 8.
     j: bits in a word, 1 to 62. A binary target with j <= 16 uses FixedToVariable, the fastest.
@@ -68,7 +68,7 @@ class B2B(Design):
         if k is not None:
             if j is None:
                 raise ValueError("k counts words of j bits, so give j too, such as j=10")
-            product = j * integer("k", k, 1, 6 * MAX_N // j)
+            product = j * integer("k", k, 1, 8 * MAX_N // j)
             if m not in (None, product):
                 raise ValueError(f"m={m} is not j * k = {product}; give only one of m and k")
             m = product

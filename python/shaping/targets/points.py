@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Constellations as lists of points, and targets over them."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arguments import Floats, choice, integer, real
+from .target import MAX_ALPHABET
+from .target import entropy as entropy_of
+
+Points = NDArray[np.complex128]
+
+KINDS = ("ask", "qam", "cross", "apsk")
+
+# Points on each ring, and its radius: DVB-S2's at rate 3/4. The 64 points go on in that way.
+_RINGS = {
+    16: ((4, 1), (12, 2.85)),
+    32: ((4, 1), (12, 2.84), (16, 5.27)),
+    64: ((4, 1), (12, 2.4), (20, 4.3), (28, 7.0)),
+}
+
+
+def _grid(side: int) -> Points:
+    steps = np.arange(1 - side, side, 2)
+    return (steps - 1j * steps[:, None]).ravel()
+
+
+def constellation_points(kind: str, size: int) -> Points:
+    """The points of an "ask", "qam", "cross" or "apsk" constellation, not normalised.
+
+    ASK runs from the lowest level to the highest. QAM and cross QAM run row by row as they are
+    drawn, from the top left. APSK runs ring by ring from the inside, anticlockwise.
+    """
+    size = integer("the number of points", size, 2, MAX_ALPHABET)
+    if choice("points", kind, KINDS) == "ask":
+        return np.arange(1 - size, size, 2).astype(complex)
+    sizes = {"qam": (4, 16, 36, 64, 256), "cross": (32, 128), "apsk": tuple(_RINGS)}[kind]
+    choice(f"the number of symbols for {kind}", size, sizes)
+    if kind == "qam":
+        return _grid(math.isqrt(size))
+    if kind == "cross":
+        side = math.isqrt(size * 9 // 8)
+        square = _grid(side)
+        return square[np.minimum(abs(square.real), abs(square.imag)) < 2 * side / 3]
+    rings = (radius * np.exp(2j * np.pi * (np.arange(n) + 0.5) / n) for n, radius in _RINGS[size])
+    return np.concatenate(list(rings))
+
+
+def checked_points(points: ArrayLike) -> Points:
+    values = np.asarray(points)
+    if values.dtype.kind not in "uifc" or values.ndim not in (1, 2):
+        raise TypeError(f"points must be one of {', '.join(KINDS)}, or numbers such as [-1, 1]")
+    if (
+        not np.isfinite(values).all()
+        or not 2 <= len(np.unique(values)) == values.size <= MAX_ALPHABET
+    ):
+        raise ValueError(f"points must be 2 to {MAX_ALPHABET} finite numbers that all differ")
+    return values.astype(complex).ravel()
+
+
+def point_target(points: ArrayLike, entropy: float) -> Floats:
+    """The distribution over these points with the least mean power for an entropy in bit.
+
+    It is rounded to nine decimals, so that machines agree on it.
+    """
+    values = checked_points(points)
+    energies = np.round(abs(values / abs(values).max()) ** 2, 12)
+    energies -= energies.min()
+    least = math.log2(np.sum(energies == 0))
+    wanted = real("entropy", entropy, max(least, 1e-3) - 1e-9, math.log2(len(values)) + 1e-9)
+    low, high = -30.0, 30.0
+    for _ in range(60):
+        middle = (low + high) / 2
+        weights = np.exp(-math.exp(middle) * energies)
+        low, high = (
+            (middle, high) if entropy_of(weights / weights.sum()) > wanted else (low, middle)
+        )
+    return np.round(weights / weights.sum(), 9)
