@@ -2,7 +2,7 @@
 # module would compile and then fail to import.
 
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test support, which is not used")
-find_package(Gnuradio 3.10 REQUIRED) # also sets PYTHON_EXECUTABLE
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec) # also sets PYTHON_EXECUTABLE
 
 if(SKBUILD)
     set(version "import sys; print(*sys.version_info[:2], sep='.', end='')")

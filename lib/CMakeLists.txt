@@ -5,7 +5,7 @@ target_include_directories(gnuradio-shaping PUBLIC
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(gnuradio-shaping PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-shaping
-    PUBLIC gnuradio::gnuradio-runtime
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
     PRIVATE $<BUILD_INTERFACE:shaping-algorithms>)
 # GNU Radio may itself lie under a prefix that the loader does not search.
 set_target_properties(gnuradio-shaping PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)

@@ -2,7 +2,10 @@
 #include <gnuradio/shaping/link.h>
 
 #include "link/qam.h"
+#include "matching/bits.h"
 #include "random.h"
+
+#include <boost/crc.hpp>
 
 #include <algorithm>
 #include <stdexcept>
@@ -16,15 +19,36 @@ namespace
 constexpr uint64_t scrambler_seed = uint64_t{2} << 32;
 
 // False if a byte was above 1.
-bool scramble(const uint8_t* in, const std::vector<uint8_t>& sequence, uint8_t* out)
+bool scramble(const uint8_t* in, const uint8_t* __restrict bits, size_t count, uint8_t* out)
 {
-    const uint8_t* __restrict bits = sequence.data();
     uint8_t seen = 0;
-    for (size_t i = 0, count = sequence.size(); i < count; ++i) {
+    for (size_t i = 0; i < count; ++i) {
         seen |= in[i];
         out[i] = (in[i] ^ bits[i]) & 1;
     }
     return seen <= 1;
+}
+
+// zlib's, of the bits as bytes, and itself as bits; the first bit is always the highest.
+std::array<uint8_t, 32> crc_of(const uint8_t* bits, size_t count)
+{
+    thread_local std::vector<uint8_t> bytes;
+    bytes.assign(count / 8 + 1 + bit_slack, 0);
+    pack_high_first(bits, count, bytes.data());
+    boost::crc_32_type crc;
+    crc.process_bytes(bytes.data(), (count + 7) / 8);
+    std::array<uint8_t, 32> result{};
+    for (size_t i = 0; i < result.size(); ++i)
+        result[i] = crc.checksum() >> (31 - i) & 1;
+    return result;
+}
+
+// One buffer serves all of a thread's links.
+float* llr_buffer(size_t count)
+{
+    thread_local std::vector<float> llr;
+    llr.resize(std::max(llr.size(), count));
+    return llr.data();
 }
 
 } // namespace
@@ -50,6 +74,15 @@ link::link(ldpc code, std::optional<codec> matcher, const std::vector<double>& d
     d_scrambler = std::make_shared<std::vector<uint8_t>>(std::move(sequence));
 }
 
+link link::with_crc() const
+{
+    if (d_scrambler->size() <= 32)
+        throw std::invalid_argument("a link with a CRC must carry more than 32 bits");
+    link checked = *this;
+    checked.d_crc_bits = 32;
+    return checked;
+}
+
 size_t link::symbols() const
 {
     return d_qam->values / 2;
@@ -62,8 +95,11 @@ status link::worst_outcome() const
 
 status link::match(const uint8_t* payload, uint8_t* data)
 {
-    d_bits.resize(payload_bits());
-    const bool clean = scramble(payload, *d_scrambler, d_bits.data());
+    const size_t count = payload_bits();
+    d_bits.resize(d_scrambler->size());
+    const bool clean = scramble(payload, d_scrambler->data(), count, d_bits.data());
+    if (has_crc())
+        scramble(crc_of(payload, count).data(), &(*d_scrambler)[count], d_crc_bits, &d_bits[count]);
     if (d_matcher) {
         d_amplitudes.assign(d_qam->values, 0); // what whole blocks leave over stays smallest
         d_matcher->encode(d_bits.data(), {}, d_outcome.size(), d_amplitudes.data(),
@@ -76,7 +112,8 @@ status link::match(const uint8_t* payload, uint8_t* data)
 
 status link::dematch(const uint8_t* data, uint8_t* payload)
 {
-    d_bits.resize(payload_bits());
+    const size_t count = payload_bits();
+    d_bits.resize(d_scrambler->size());
     if (d_matcher) {
         d_amplitudes.resize(d_qam->values);
         d_qam->unlabel(data, d_amplitudes.data());
@@ -84,7 +121,13 @@ status link::dematch(const uint8_t* data, uint8_t* payload)
                           d_outcome.data());
     }
     std::copy(data + d_label_bits, data + d_code.k(), d_bits.begin() + d_matched_bits);
-    return scramble(d_bits.data(), *d_scrambler, payload) ? worst_outcome() : status::not_bits;
+    if (!scramble(d_bits.data(), d_scrambler->data(), count, payload))
+        return status::not_bits;
+    if (!has_crc())
+        return worst_outcome();
+    std::array<uint8_t, 32> received{};
+    scramble(&d_bits[count], &(*d_scrambler)[count], d_crc_bits, received.data());
+    return received == crc_of(payload, count) ? status::ok : status::undecodable;
 }
 
 void link::map(const uint8_t* word, std::complex<float>* symbols) const
@@ -117,16 +160,29 @@ status link::modulate(const uint8_t* payload, std::complex<float>* symbols)
     return outcome;
 }
 
+// A CRC alone decides: a decoder that fails only on parity bits has still got the data.
+decoding link::decode(const float* llr, uint8_t* payload)
+{
+    d_word.resize(d_code.n());
+    decoding result = d_code.decode(llr, d_word.data());
+    result.ok = dematch(d_word.data(), payload) == status::ok && (result.ok || has_crc());
+    return result;
+}
+
 decoding link::demodulate(const std::complex<float>* symbols, float noise_variance,
                           uint8_t* payload)
 {
-    thread_local std::vector<float> llr; // one for all of a receiver's modes
-    llr.resize(d_code.n());
-    d_word.resize(d_code.n());
-    demap(symbols, noise_variance, llr.data());
-    decoding result = d_code.decode(llr.data(), d_word.data());
-    result.ok &= dematch(d_word.data(), payload) == status::ok;
-    return result;
+    float* llr = llr_buffer(d_code.n());
+    demap(symbols, noise_variance, llr);
+    return decode(llr, payload);
+}
+
+decoding link::demodulate_varying(const std::complex<float>* symbols, const float* noise_variances,
+                                  uint8_t* payload)
+{
+    float* llr = llr_buffer(d_code.n());
+    demap_varying(symbols, noise_variances, llr);
+    return decode(llr, payload);
 }
 
 } // namespace gr::shaping

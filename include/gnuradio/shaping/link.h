@@ -26,7 +26,12 @@ public:
     link(ldpc code, std::optional<codec> matcher, const std::vector<double>& distribution,
          const std::vector<size_t>& order);
 
-    size_t payload_bits() const { return d_scrambler->size(); }
+    /// A copy whose payload is 32 bits shorter, and followed by its CRC. Only then does a good
+    /// outcome mean right data.
+    link with_crc() const;
+    bool has_crc() const { return d_crc_bits > 0; }
+
+    size_t payload_bits() const { return d_scrambler->size() - d_crc_bits; }
     size_t symbols() const;
     const ldpc& code() const { return d_code; }
 
@@ -37,6 +42,10 @@ public:
 
     /// `noise_variance` is E|noise|^2 of a symbol. A value that is not finite counts as erased.
     decoding demodulate(const std::complex<float>* symbols, float noise_variance, uint8_t* payload);
+
+    /// The same with a noise variance for each symbol, as after fading has been divided out.
+    decoding demodulate_varying(const std::complex<float>* symbols, const float* noise_variances,
+                                uint8_t* payload);
 
     // The steps of those two, around the code's encode() and decode().
 
@@ -54,6 +63,7 @@ public:
 
 private:
     status worst_outcome() const;
+    decoding decode(const float* llr, uint8_t* payload);
 
     ldpc d_code;
     std::optional<codec> d_matcher;
@@ -61,6 +71,7 @@ private:
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler;
     size_t d_matched_bits = 0; // the start of the payload, which becomes amplitudes
     size_t d_label_bits = 0;   // the start of the code word, which holds their labels
+    size_t d_crc_bits = 0;
     std::vector<status> d_outcome;
     std::vector<uint8_t> d_bits;
     std::vector<uint8_t> d_amplitudes;

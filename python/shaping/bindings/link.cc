@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/shaping/fec_objects.h>
 #include <gnuradio/shaping/link.h>
 
 namespace gr::shaping
@@ -34,6 +35,29 @@ py::tuple each_row(const array<In>& input, size_t in_size, size_t out_size, Conv
     return py::make_tuple(output, ok, iterations);
 }
 
+// A row for each frame, with one variance or with one for each symbol.
+struct variances {
+    variances(const array<float>& noise, const array<sample>& symbols)
+        : vary(noise.size() == symbols.size()), step(vary ? symbols.shape(1) : 1), row(noise.data())
+    {
+        if (rows_of(noise, step) != static_cast<size_t>(symbols.shape(0)))
+            throw py::value_error("expected a row of variances for each frame");
+    }
+    const float* next() { return std::exchange(row, row + step); }
+
+    bool vary;
+    size_t step;
+    const float* row;
+};
+
+// For the stock FEC blocks, whose types only that module registers.
+template <auto Make>
+auto stock_object(const ldpc& code)
+{
+    py::module::import("gnuradio.fec");
+    return Make(code);
+}
+
 } // namespace
 
 void bind_link(py::module& module)
@@ -45,6 +69,8 @@ void bind_link(py::module& module)
             return ldpc(n, addresses, sum_product ? algorithm::sum_product : algorithm::fast,
                         max_iterations);
         }))
+        .def("encoder_object", &stock_object<make_encoder_object>)
+        .def("decoder_object", &stock_object<make_decoder_object>)
         .def("encode",
              [](const ldpc& code, const array<uint8_t>& bits) {
                  return each_row<uint8_t>(bits, code.k(), code.n(), [&](auto in, auto out) {
@@ -69,21 +95,25 @@ void bind_link(py::module& module)
                                              return decoding{own.modulate(in, out) == status::ok};
                                          });
              })
+        .def("with_crc", &link::with_crc)
         .def("demodulate",
-             [](link own, const array<sample>& symbols, const std::vector<float>& noise) {
-                 return each_row<uint8_t>(symbols, own.symbols(), own.payload_bits(),
-                                          [&, row = size_t{0}](auto in, auto out) mutable {
-                                              return own.demodulate(in, noise.at(row++), out);
-                                          });
+             [](link own, const array<sample>& symbols, const array<float>& noise) {
+                 return each_row<uint8_t>(
+                     symbols, own.symbols(), own.payload_bits(),
+                     [&, each = variances(noise, symbols)](auto in, auto out) mutable {
+                         return each.vary ? own.demodulate_varying(in, each.next(), out)
+                                          : own.demodulate(in, *each.next(), out);
+                     });
              })
-        .def("demap",
-             [](const link& own, const array<sample>& symbols, const std::vector<float>& noise) {
-                 return each_row<float>(symbols, own.symbols(), own.code().n(),
-                                        [&, row = size_t{0}](auto in, auto out) mutable {
-                                            own.demap(in, noise.at(row++), out);
-                                            return decoding{true};
-                                        });
-             });
+        .def("demap", [](const link& own, const array<sample>& symbols, const array<float>& noise) {
+            return each_row<float>(
+                symbols, own.symbols(), own.code().n(),
+                [&, each = variances(noise, symbols)](auto in, auto out) mutable {
+                    each.vary ? own.demap_varying(in, each.next(), out)
+                              : own.demap(in, *each.next(), out);
+                    return decoding{true};
+                });
+        });
 }
 
 } // namespace gr::shaping

@@ -82,6 +82,14 @@ class Ldpc(Immutable):
         shape = values.shape[:-1]
         return bits.reshape(*shape, self.k), ok.reshape(shape)[()]
 
+    def encoder_object(self) -> Any:
+        """The code for gr-fec's encoder blocks. Each block needs an object of its own."""
+        return self.codec.encoder_object()
+
+    def decoder_object(self) -> Any:
+        """The same for its decoder blocks. Their input is positive for 1, at any scale."""
+        return self.codec.decoder_object()
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "codec"}
 

@@ -29,6 +29,7 @@ class Link(Immutable):
     code: a code rate such as "5/6". Left out, it is the one that needs the least SNR.
     bit_order: the bit levels, 0 for the sign, as they fill the code word. Left out, the best.
     decoder, max_iterations: as for Ldpc.
+    crc: whether the payload gives up 32 bits for a CRC-32. Without one, a wrong frame can be ok.
 
     `fec` is the Ldpc in use, and `design` the matcher's design or None.
     """
@@ -39,6 +40,7 @@ class Link(Immutable):
     bit_order: tuple[int, ...]
     payload_bits: int
     symbols: int
+    crc: bool = False
 
     def __init__(
         self,
@@ -51,7 +53,9 @@ class Link(Immutable):
         bit_order: Sequence[int] | None = None,
         decoder: str = "fast",
         max_iterations: int = 50,
+        crc: bool = False,
     ) -> None:
+        crc = arguments.flag("crc", crc)
         layout = plan.Layout(qam, frame)
         code, design = plan.choose(layout, bits_per_symbol, matcher, code)
         self._set(
@@ -59,7 +63,8 @@ class Link(Immutable):
             fec=Ldpc(code, frame, decoder=decoder, max_iterations=max_iterations),
             design=design,
             bit_order=plan.bit_order(layout, code, design is not None, bit_order),
-            payload_bits=layout.payload_bits(code, design),
+            payload_bits=layout.payload_bits(code, design) - 32 * crc,
+            crc=crc,
             symbols=layout.symbols,
         )
 
@@ -83,7 +88,7 @@ class Link(Immutable):
     def fingerprint(self) -> str:
         """Equal fingerprints mean that the two ends understand each other."""
         matcher = self.design.fingerprint if self.design else "uniform"
-        text = f"link {self.fec} {''.join(map(str, self.bit_order))} {matcher}"
+        text = f"link {self.fec} {''.join(map(str, self.bit_order))} {matcher}{' crc' * self.crc}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @cached_property
@@ -94,7 +99,8 @@ class Link(Immutable):
     def codec_for(self, distribution: Floats) -> _native.Link:
         """A codec whose scale and priors come from a distribution that is already known."""
         matcher = self.design.codec if self.design else None
-        return _native.Link(self.fec.codec, matcher, distribution.tolist(), self.bit_order)
+        codec = _native.Link(self.fec.codec, matcher, distribution.tolist(), self.bit_order)
+        return codec.with_crc() if self.crc else codec
 
     def modulate(self, bits: ArrayLike) -> Samples:
         """Bits (..., payload_bits) to complex64 symbols (..., symbols)."""
@@ -108,8 +114,10 @@ class Link(Immutable):
     def demodulate(self, y: ArrayLike, noise_variance: ArrayLike) -> tuple[Bytes, Flags]:
         """Symbols (..., symbols) to uint8 bits (..., payload_bits) and ok (...).
 
-        noise_variance is E|noise|^2 of a symbol, for all frames or for each. A symbol that is not
-        finite counts as erased. ok is false for a frame that the decoder or the dematcher rejects.
+        noise_variance is E|noise|^2 of a symbol, for all frames, for each frame, or for each symbol
+        in the shape of y. A symbol that is not finite, or has an infinite variance of its own,
+        counts as erased. With `crc`, ok means that the CRC holds. Without, it only means that
+        neither the decoder nor the dematcher objected.
         """
         rows, noise, shape = self._received(y, noise_variance)
         bits, ok, _ = self.codec.demodulate(rows, noise)
@@ -125,14 +133,23 @@ class Link(Immutable):
 
     def _received(
         self, y: ArrayLike, noise_variance: ArrayLike
-    ) -> tuple[Samples, list[float], tuple[int, ...]]:
+    ) -> tuple[Samples, NDArray[np.float32], tuple[int, ...]]:
         values = arguments.floats("y", y, self.symbols, np.complex64)
         shape, given = values.shape[:-1], np.asarray(noise_variance)
-        if given.shape not in ((), shape):
-            raise ValueError(f"noise_variance must be one number or have shape {shape}")
+        if given.shape not in ((), shape, values.shape):
+            raise ValueError(
+                f"noise_variance must be one number, or have shape {shape} or {values.shape}"
+            )
+        if given.shape == values.shape:
+            noise = arguments.floats("noise_variance", given, self.symbols, np.float32)
+            if not (noise >= 0).all():
+                raise ValueError(
+                    "noise_variance must not be negative or NaN; infinity erases a symbol"
+                )
+            return values.reshape(-1, self.symbols), noise.reshape(-1, self.symbols), shape
         each = np.broadcast_to(given, shape).ravel().tolist()
-        noise = [arguments.real("noise_variance", value, 0, 1e30) for value in each]
-        return values.reshape(-1, self.symbols), noise, shape
+        checked = [arguments.real("noise_variance", value, 0, 1e30) for value in each]
+        return values.reshape(-1, self.symbols), np.array(checked, np.float32).reshape(-1, 1), shape
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "codec"}
