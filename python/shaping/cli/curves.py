@@ -9,15 +9,15 @@ from typing import Any
 
 from ..files import write_atomically
 from ..link.link import Link
-from ..link.rates import capacity_snr
+from ..link.simulation.channels import Channel
 from ..link.simulation.error_rates import Point, snr_at
 from . import output
 
 Curves = list[tuple[Link, list[Point]]]
 
 
-def report(curves: Curves, arguments: argparse.Namespace) -> None:
-    links = [_figures(link, points, curves) for link, points in curves]
+def report(curves: Curves, channel: Channel, arguments: argparse.Namespace) -> None:
+    links = [_figures(link, points, curves, channel) for link, points in curves]
     if arguments.json:
         output.print_json(links)
     elif arguments.csv != "-":
@@ -28,11 +28,11 @@ def report(curves: Curves, arguments: argparse.Namespace) -> None:
     if arguments.plot:
         with output.plot(arguments.plot, 2) as row:
             for axes, rate in zip(row, ("fer", "ber"), strict=True):
-                draw(axes, curves, rate)
+                draw(axes, curves, channel, rate)
         print(f"wrote {arguments.plot}", file=sys.stderr)
 
 
-def _figures(link: Link, points: list[Point], curves: Curves) -> dict[str, Any]:
+def _figures(link: Link, points: list[Point], curves: Curves, channel: Channel) -> dict[str, Any]:
     threshold = snr_at(points)
     twins = (
         snr_at(its_points)
@@ -47,7 +47,9 @@ def _figures(link: Link, points: list[Point], curves: Curves) -> dict[str, Any]:
         "bits_per_symbol": link.bits_per_symbol,
         "code": link.fec.rate,
         "frame": link.fec.frame,
-        "capacity_snr_db": capacity_snr(link.bits_per_symbol),
+        "bit_order": list(link.bit_order),
+        "channel": str(channel),
+        "capacity_snr_db": channel.capacity_snr(link.bits_per_symbol),
         "threshold_db": threshold,
         "gain_db": None if threshold is None or uniform is None else uniform - threshold,
         "points": [_row(point) for point in points],
@@ -64,7 +66,12 @@ def _row(point: Point) -> dict[str, Any]:
 
 
 def _print(link: dict[str, Any]) -> None:
-    print("{qam}-QAM, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}".format(**link))
+    fading = "" if link["channel"] == "awgn" else ", bit order {bit_order}, on {channel}"
+    print(
+        ("{qam}-QAM, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}" + fading).format(
+            **link
+        )
+    )
     cells = {
         "": "",
         "Es/N0": "{snr_db:.2f}",
@@ -96,7 +103,7 @@ def _write_csv(links: list[dict[str, Any]], path: str) -> None:
         print(f"wrote {path}", file=sys.stderr)
 
 
-def draw(axes: Any, curves: Curves, rate: str) -> None:
+def draw(axes: Any, curves: Curves, channel: Channel, rate: str) -> None:
     """`rate` is "fer" or "ber". A point without errors shows as the upper end of its interval."""
     for index, (link, points) in enumerate(curves):
         rows, colour = [_row(point) for point in points], f"C{index}"
@@ -111,7 +118,7 @@ def draw(axes: Any, curves: Curves, rate: str) -> None:
                 axes.plot(row["snr_db"], row[f"{rate}_high"], "v", color=colour, fillstyle="none")
     for index, bits in enumerate({round(link.bits_per_symbol, 2) for link, _ in curves}):
         style = {"color": "black", "linestyle": ("--", ":", "-.")[index % 3]}
-        axes.axvline(capacity_snr(bits), label=f"capacity, {bits:g} bit", **style)
+        axes.axvline(channel.capacity_snr(bits), label=f"capacity, {bits:g} bit", **style)
     label = "frame error rate" if rate == "fer" else "bit error rate"
     axes.set(yscale="log", xlabel="Es/N0 (dB)", ylabel=label)
     output.legend_below(axes)

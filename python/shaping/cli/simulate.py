@@ -6,15 +6,18 @@ The same command goes on where an interrupted run stopped.
 examples:
   gr_shaping simulate --qam 64 --bits-per-symbol 4.0 --plot gain.png
   gr_shaping simulate --qam 16 --rate 2.4 --matcher ccdm --snr 6.8:7.3:0.1 --csv ccdm.csv
+  gr_shaping simulate --qam 64 --channel rayleigh
   gr_shaping simulate --max-frames 1e6 --scheduler tcp://127.0.0.1:8786
 """
 
 import argparse
+import functools
+import logging
 import math
 import os
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,7 +25,9 @@ from ..arguments import integer, real
 from ..link.ldpc import DECODERS, FRAMES
 from ..link.link import Link
 from ..link.plan import LEVELS, MATCHERS
+from ..link.simulation.channels import Channel
 from ..link.simulation.checkpoint import Checkpoint
+from ..link.simulation.choice import suited
 from ..link.simulation.error_rates import Point
 from ..link.simulation.runner import Simulation
 from ..matchers.design_file import load
@@ -46,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decoder", choices=DECODERS, default="fast")
     add("--max-iterations", type=int, default=50, help="default: 50")
     add = parser.add_argument_group("sweep").add_argument
+    add("--channel", default="awgn", help="awgn, rayleigh or rician:K; default: awgn")
     add("--snr", nargs="+", help="Es/N0 in dB: values, or FIRST:LAST:STEP; found unless given")
     add("--errors", type=float, default=50, help="frame errors that end a point; default: 50")
     add("--max-frames", type=float, default=5000, help="for each point; default: 5000")
@@ -60,7 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    links, snrs = _links(arguments), _snrs(arguments.snr or [])
+    channel, snrs = Channel.named(arguments.channel), _snrs(arguments.snr or [])
+    links = _links(arguments, channel)
     limits = (
         integer("--errors", arguments.errors, 1, 10**9),
         integer("--max-frames", arguments.max_frames, 1, 10**12),
@@ -68,15 +75,21 @@ def run(arguments: argparse.Namespace) -> int:
     )
     output.check_paths(arguments.csv, plot=arguments.plot)
     names = [[link.fingerprint, repr(link.fec)] for link in links]
-    settings = {"links": names, "snr_db": snrs, "errors, frames, seed": list(limits)}
+    settings: dict[str, object] = {
+        "links": names,
+        "snr_db": snrs,
+        "errors, frames, seed": list(limits),
+    }
+    if channel.fades:
+        settings["channel"] = str(channel)
     state = Checkpoint(settings, len(links), arguments.state)
     if done := sum(point.frames for curve in state.curves for point in curve):
         print(f"resuming after {done} frames from {state.path}", file=sys.stderr)
 
     with _workers(arguments) as workers:
         for link, points in zip(links, state.curves, strict=True):
-            _measure(Simulation(*workers, *limits), link, points, snrs, state)
-    curves.report(list(zip(links, state.curves, strict=True)), arguments)
+            _measure(Simulation(*workers, *limits, channel), link, points, snrs, state)
+    curves.report(list(zip(links, state.curves, strict=True)), channel, arguments)
     state.finish()
     return 0
 
@@ -102,7 +115,7 @@ def _measure(
             state.save()
 
 
-def _links(arguments: argparse.Namespace) -> list[Link]:
+def _links(arguments: argparse.Namespace, channel: Channel) -> list[Link]:
     usual = {4: 1.5, 16: 2.4, 64: 4.0, 256: 6.0, 1024: 8.0}[arguments.qam]
     decoding = {"decoder": arguments.decoder, "max_iterations": arguments.max_iterations}
     names = [name for word in arguments.matcher for name in _split(word)]
@@ -111,7 +124,8 @@ def _links(arguments: argparse.Namespace) -> list[Link]:
         if name not in MATCHERS and not Path(name).exists():
             raise ValueError(f"--matcher {name} is neither {', '.join(MATCHERS)} nor a design file")
         rate = arguments.bits_per_symbol
-        link = Link(
+        make = functools.partial(
+            Link,
             arguments.qam,
             usual if rate is None and name in MATCHERS else rate,
             name if name in MATCHERS else load(name),
@@ -119,6 +133,7 @@ def _links(arguments: argparse.Namespace) -> list[Link]:
             code=arguments.code if name != "uniform" or len(names) == 1 else None,
             **decoding,
         )
+        link = suited(make, channel, keep_code=bool(arguments.code) or name not in MATCHERS)
         links[link.fingerprint] = link
     return list(links.values())
 
@@ -160,11 +175,23 @@ def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int]]:
         raise ValueError(
             "--scheduler needs Dask; install python3-distributed with apt, or distributed with pip"
         ) from None
+    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
+        logging.getLogger(name).setLevel(
+            logging.CRITICAL + 1
+        )  # they log a lost scheduler at length
     with Client(arguments.scheduler, timeout=10) as client:
-        if not client.nthreads():
-            print(f"waiting for a worker to join {arguments.scheduler}", file=sys.stderr)
-            client.wait_for_workers(1)
         try:
+            if not client.nthreads():
+                print(f"waiting for a worker to join {arguments.scheduler}", file=sys.stderr)
+                client.wait_for_workers(1)
             yield client.get_executor(pure=False), count or sum(client.nthreads().values())
         except ImportError as error:
             raise ValueError(f"every Dask worker needs gr-shaping installed: {error}") from None
+        except Exception as error:  # Dask has no one type for this
+            if client.status == "running" and not isinstance(
+                error, (CancelledError, ConnectionError)
+            ):
+                raise
+            raise OSError(
+                f"lost the Dask scheduler at {arguments.scheduler}; the same command resumes"
+            ) from None

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Monte Carlo simulation of links on Gaussian noise.
+"""Monte Carlo simulation of links on Gaussian noise, with or without fading.
 
 Each batch of frames has a random stream of its own, and batches are counted in order. So the
 counts depend on the seed alone, not on the workers nor on interruptions.
@@ -17,6 +17,7 @@ import numpy as np
 
 from ..link import Link
 from ..rates import capacity_snr
+from .channels import AWGN, Channel
 from .error_rates import Point
 
 BATCH = 20
@@ -24,22 +25,23 @@ BATCH = 20
 Outcomes = list[tuple[int, bool]]
 
 
-def send_frames(link: Link, snr_db: float, seed: Sequence[int], frames: int) -> Outcomes:
+def send_frames(
+    link: Link, snr_db: float, seed: Sequence[int], frames: int, channel: Channel = AWGN
+) -> Outcomes:
     """For each frame of random data, the number of wrong bits and the receiver's ok."""
-    rng, variance = np.random.default_rng(seed), 10 ** (-snr_db / 10)
+    rng = np.random.default_rng(seed)
     data = rng.integers(0, 256, (frames, link.payload_bits // 8 + 1), np.uint8)
     bits = np.unpackbits(data, axis=1, count=link.payload_bits)
-    noise = rng.standard_normal((frames, 2 * link.symbols), np.float32).view(np.complex64)
-    found, ok = link.demodulate(link.modulate(bits) + (variance / 2) ** 0.5 * noise, variance)
+    found, ok = link.demodulate(*channel.apply(link.modulate(bits), snr_db, rng))
     wrong = [int(np.count_nonzero(row)) for row in found != bits]
     return list(zip(wrong, ok.tolist(), strict=True))
 
 
-def needed_snr(link: Link, seed: int, precision: float = 0.01) -> float:
+def needed_snr(link: Link, seed: int, precision: float = 0.01, channel: Channel = AWGN) -> float:
     """The least Es/N0 at which one frame decodes, with the same data and noise at each try."""
     snr, step = capacity_snr(link.bits_per_symbol) + 10.24, 5.12
     while step > precision / 2:
-        ((_, ok),) = send_frames(link, snr, [seed], 1)
+        ((_, ok),) = send_frames(link, snr, [seed], 1, channel)
         snr, step = snr - step if ok else snr + step, step / 2
     return snr
 
@@ -50,8 +52,10 @@ def _unpickled(link: bytes) -> Link:
     return pickle.loads(link)
 
 
-def _batch(link: bytes, snr_db: float, seed: Sequence[int], frames: int) -> Outcomes:
-    return send_frames(_unpickled(link), snr_db, seed, frames)
+def _batch(
+    link: bytes, snr_db: float, seed: Sequence[int], frames: int, channel: Channel
+) -> Outcomes:
+    return send_frames(_unpickled(link), snr_db, seed, frames, channel)
 
 
 @dataclass
@@ -63,6 +67,7 @@ class Simulation:
     errors: int
     max_frames: int
     seed: int
+    channel: Channel = AWGN
     progress: Callable[[Point], None] = lambda point: None
 
     def curve(self, link: Link, points: list[Point], snrs: Sequence[float] | None = None) -> None:
@@ -79,7 +84,7 @@ class Simulation:
 
     def _waterfall(self, link: Link) -> list[float]:
         step = 0.05 if link.fec.frame == "normal" else 0.1
-        first = round(needed_snr(link, self.seed, step) / step) - 2
+        first = round(needed_snr(link, self.seed, step, self.channel) / step) - 2
         return [round(step * index, 2) for index in range(first, first + 40)]
 
     def _measure(self, link: Link, point: Point) -> None:
@@ -87,7 +92,12 @@ class Simulation:
         stream = [self.seed, int(link.fingerprint, 16), round(1000 * point.snr_db) % 2**32]
         batches = (
             self.executor.submit(
-                _batch, packed, point.snr_db, [*stream, first], min(BATCH, self.max_frames - first)
+                _batch,
+                packed,
+                point.snr_db,
+                [*stream, first],
+                min(BATCH, self.max_frames - first),
+                self.channel,
             )
             for first in range(point.frames, self.max_frames, BATCH)
         )

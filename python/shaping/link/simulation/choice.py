@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The code and bit order that suit a fading channel, found with the real decoder.
+
+A link's own choices are for Gaussian noise. Fading asks for more parity: with them, a shaped link
+can lose to a uniform one.
+"""
+
+import contextlib
+import itertools
+import statistics
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+from ..ldpc import data_bits
+from ..link import Link
+from .channels import Channel
+from .runner import needed_snr
+
+_FRAMES = 6
+
+
+def suited(make: Callable[..., Link], channel: Channel, keep_code: bool) -> Link:
+    """`make` gives the link, and takes `code` and `bit_order`."""
+    link = make()
+    if not channel.fades:
+        return link
+    if link.design and not keep_code:
+        codes = list(data_bits(link.fec.frame))
+        at = codes.index(link.fec.rate)
+        link = _best(_feasible(make, codes[max(at - 3, 0) : at + 2]), channel)
+    # Of a uniform link too, or shaping would be flattered. Five levels keep their first one.
+    fixed = max(len(link.bit_order) - 4, 0)
+    orders = (
+        link.bit_order[:fixed] + rest for rest in itertools.permutations(link.bit_order[fixed:])
+    )
+    usable = (order for order in orders if not link.design or order[-1] == 0)
+    return _best((make(code=link.fec.rate, bit_order=order) for order in usable), channel)
+
+
+def _feasible(make: Callable[..., Link], codes: list[str]) -> list[Link]:
+    links = []
+    for code in codes:
+        with contextlib.suppress(ValueError):
+            links.append(make(code=code))
+    return links
+
+
+def _best(links: Iterable[Link], channel: Channel) -> Link:
+    with ThreadPoolExecutor() as pool:
+
+        def snr(link: Link) -> float:
+            return statistics.mean(
+                pool.map(lambda seed: needed_snr(link, seed, 0.04, channel), range(_FRAMES))
+            )
+
+        return min(links, key=snr)
