@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/level_blocks.h>
 
+#include "blocks/switchboard.h"
 #include "random.h"
 
 #include <gnuradio/io_signature.h>
@@ -24,18 +25,65 @@ gr::io_signature::sptr sample_port(bool complex)
     return gr::io_signature::make(1, 1, complex ? sizeof(gr_complex) : sizeof(float));
 }
 
-class mapper_block final : public level_mapper
+using values = std::vector<float>;
+
+// Holds the levels or thresholds, which switch at any sample.
+template <class Block>
+class level_block : public Block
+{
+protected:
+    level_block(values first, stage place, size_t most, const char* rule)
+        : d_most(most), d_rule(rule), d_board(place, this->d_logger)
+    {
+        d_values = checked(std::move(first));
+    }
+
+    void offer(const values& next, const std::string& name)
+    {
+        d_board.offer({name}, checked(next), this->detail() != nullptr);
+    }
+
+    // How many of these input items, in whole steps, the present values hold for.
+    int until_switch(int count, int step)
+    {
+        this->get_tags_in_window(d_switches, 0, 0, count, switch_key());
+        return d_board.advance(
+            d_switches, this->nitems_read(0), count, step,
+            [this](const values& next) { d_values = next; },
+            [this](const pmt::pmt_t& names) {
+                this->add_item_tag(0, this->nitems_written(0), switch_key(), names);
+            });
+    }
+
+    values d_values;
+
+private:
+    values checked(values given) const
+    {
+        if (given.empty() || given.size() > d_most)
+            throw std::invalid_argument(d_rule);
+        return given;
+    }
+
+    const size_t d_most;
+    const char* d_rule;
+    switchboard<values> d_board;
+    std::vector<gr::tag_t> d_switches;
+};
+
+class mapper_block final : public level_block<level_mapper>
 {
 public:
     mapper_block(const std::vector<float>& levels, bool bipolar, bool complex)
         : gr::block("level_mapper", symbol_ports(bipolar), sample_port(complex)),
-          d_count(levels.size()), d_bipolar(bipolar), d_per_sample(complex ? 2 : 1)
+          level_block(levels, stage::mapping, 256,
+                      "levels must hold 1 to 256 values, such as [0, 1]"),
+          d_bipolar(bipolar), d_per_sample(complex ? 2 : 1)
     {
-        if (levels.empty() || levels.size() > d_levels.size())
-            throw std::invalid_argument("levels must hold 1 to 256 values, such as [0, 1]");
-        std::copy(levels.begin(), levels.end(), d_levels.begin());
         set_relative_rate(1, d_per_sample);
     }
+
+    void set_levels(const values& levels, const std::string& name) override { offer(levels, name); }
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {
@@ -48,13 +96,15 @@ public:
     {
         const auto* in = static_cast<const uint8_t*>(input_items[0]);
         auto* out = static_cast<float*>(output_items[0]);
-        const int count = noutput_items * d_per_sample;
+        const int count = until_switch(noutput_items * d_per_sample, d_per_sample);
+        std::array<float, 256> levels{};
+        std::copy(d_values.begin(), d_values.end(), levels.begin());
         uint8_t highest = 0;
         for (int i = 0; i < count; ++i)
             highest = std::max(highest, in[i]);
         for (int i = 0; i < count; ++i)
-            out[i] = d_levels[in[i]];
-        if (highest >= d_count && !std::exchange(d_warned, true))
+            out[i] = levels[in[i]];
+        if (highest >= d_values.size() && !std::exchange(d_warned, true))
             d_logger->warn("symbol {} has no level and is sent as 0; do the designs agree?",
                            highest);
 
@@ -69,28 +119,31 @@ public:
                 out[i] *= factor[splitmix(1, first + i) >> 63];
         }
         consume_each(count);
-        return noutput_items;
+        return count / d_per_sample;
     }
 
 private:
-    std::array<float, 256> d_levels{};
-    const size_t d_count;
     const bool d_bipolar;
     const int d_per_sample;
     bool d_warned = false;
 };
 
-class detector_block final : public level_detector
+class detector_block final : public level_block<level_detector>
 {
 public:
     detector_block(std::vector<float> thresholds, bool bipolar, bool complex)
         : gr::block("level_detector", sample_port(complex), symbol_ports(bipolar)),
-          d_thresholds(std::move(thresholds)), d_bipolar(bipolar), d_per_sample(complex ? 2 : 1)
+          level_block(std::move(thresholds), stage::demapping, 255,
+                      "thresholds must hold 1 to 255 values, such as [0.5]"),
+          d_bipolar(bipolar), d_per_sample(complex ? 2 : 1)
     {
-        if (d_thresholds.empty() || d_thresholds.size() > 255)
-            throw std::invalid_argument("thresholds must hold 1 to 255 values, such as [0.5]");
         set_relative_rate(d_per_sample, 1);
         set_output_multiple(d_per_sample);
+    }
+
+    void set_thresholds(const values& thresholds, const std::string& name) override
+    {
+        offer(thresholds, name);
     }
 
     void forecast(int noutput_items, gr_vector_int& required) override
@@ -105,8 +158,9 @@ public:
         const auto* __restrict in = static_cast<const float*>(input_items[0]);
         auto* __restrict out = static_cast<uint8_t*>(output_items[0]);
         const bool bipolar = d_bipolar;
+        noutput_items = until_switch(noutput_items / d_per_sample, 1) * d_per_sample;
         std::fill_n(out, noutput_items, 0);
-        for (const float threshold : d_thresholds)
+        for (const float threshold : d_values)
             for (int i = 0; i < noutput_items; ++i)
                 out[i] += (bipolar ? std::abs(in[i]) : in[i]) > threshold;
         if (output_items.size() > 1)
@@ -117,7 +171,6 @@ public:
     }
 
 private:
-    const std::vector<float> d_thresholds;
     const bool d_bipolar;
     const int d_per_sample;
 };

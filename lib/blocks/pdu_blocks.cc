@@ -3,6 +3,7 @@
 
 #include "blocks/pdu.h"
 #include "blocks/reporter.h"
+#include "blocks/switchboard.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -23,21 +24,40 @@ class pdu_block final : public reporting<Block>
 public:
     pdu_block(const std::string& name, codec design, bool packed, bool pad)
         : gr::block(name, gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
-          d_codec(std::move(design)), d_unit(packed ? 8 : 1), d_pad(pad)
+          d_codec(std::move(design)), d_unit(packed ? 8 : 1), d_pad(pad),
+          d_board(Matching ? stage::matching : stage::dematching, this->d_logger)
     {
         this->message_port_register_in(pmt::mp("in"));
         this->message_port_register_out(pmt::mp("out"));
         this->set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) {
             if (!is_byte_pdu(message))
-                refuse(message, 0, "a message is not a PDU of bytes");
-            else if (Matching)
+                return refuse(message, 0, "a message is not a PDU of bytes");
+            switch_for(pmt::car(message));
+            if (Matching)
                 match(message);
             else
                 dematch(message);
         });
     }
 
+    void set_design(const codec& design, const std::string& name) override
+    {
+        d_board.offer({name}, design, this->detail() != nullptr);
+    }
+
 private:
+    // From the first switch on each PDU names its design, so that a lost one does no harm.
+    void switch_for(const pmt::pmt_t& metadata)
+    {
+        if (auto own = d_board.own_change()) {
+            d_codec = std::move(own->setting);
+            d_names = Matching && own->tag ? own->tag : d_names;
+        }
+        if (pmt::dict_has_key(metadata, switch_key()))
+            if (auto next = d_board.follow(pmt::dict_ref(metadata, switch_key(), pmt::PMT_NIL)))
+                d_codec = std::move(*next);
+    }
+
     void match(const pmt::pmt_t& message)
     {
         std::vector<uint8_t> data = pmt::u8vector_elements(pmt::cdr(message));
@@ -91,6 +111,8 @@ private:
     void publish(const pmt::pmt_t& message, const std::vector<uint8_t>& result)
     {
         pmt::pmt_t metadata = pmt::car(message);
+        if (d_names)
+            metadata = pmt::dict_add(metadata, switch_key(), d_names);
         for (const status outcome : d_outcome) {
             d_report.count(outcome);
             if (outcome != status::ok)
@@ -111,6 +133,8 @@ private:
     const size_t d_unit; // data bits in a byte
     const bool d_pad;
     std::vector<status> d_outcome;
+    switchboard<codec> d_board;
+    pmt::pmt_t d_names;
 };
 
 } // namespace

@@ -14,9 +14,11 @@ const char* explain(status outcome)
         return "a block overflowed and lost its end; overflow='guard' prevents this";
     if (outcome == status::not_bits)
         return "the input holds values above 1; is it packed?";
+    if (outcome == status::unaligned)
+        return "a block has lost or gained symbols, or the signal has faded";
     if (outcome == status::undecodable)
-        return "a frame could not be decoded; check the SNR, the noise variance, and that no block "
-               "shifts the stream, as Channel Model does";
+        return "a frame could not be decoded; check the SNR, the noise variance, and that frames "
+               "start where they should";
     return "a block is not one of this design's; check the channel, the alignment and the design";
 }
 

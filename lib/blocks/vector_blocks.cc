@@ -2,6 +2,7 @@
 #include <gnuradio/shaping/vector_blocks.h>
 
 #include "blocks/reporter.h"
+#include "blocks/switchboard.h"
 
 #include <gnuradio/io_signature.h>
 #include <unistd.h>
@@ -44,8 +45,18 @@ class vector_block final : public reporting<Block>
 public:
     vector_block(const std::string& name, codec design, size_t in_size, size_t out_size)
         : gr::sync_block(name, vectors_of(in_size), vectors_of(out_size)),
-          d_codec(std::move(design))
+          d_codec(std::move(design)), d_sizes(d_codec.m(), d_codec.n()),
+          d_board(Matching ? stage::matching : stage::dematching, this->d_logger)
     {
+    }
+
+    void set_design(const codec& design, const std::string& name) override
+    {
+        if (std::pair(design.m(), design.n()) != d_sizes)
+            throw std::invalid_argument(
+                "a vector block's m and n cannot change; keep m=" + std::to_string(d_sizes.first) +
+                " and n=" + std::to_string(d_sizes.second) + ", or use the stream blocks");
+        d_board.offer({name}, design, this->detail() != nullptr);
     }
 
     int work(int noutput_items, gr_vector_const_void_star& input_items,
@@ -53,12 +64,16 @@ public:
     {
         const auto* in = static_cast<const uint8_t*>(input_items[0]);
         auto* out = static_cast<uint8_t*>(output_items[0]);
-        const size_t blocks = std::min<size_t>(noutput_items, d_outcome.size());
+        const uint64_t written = this->nitems_written(0);
+        const int most = std::min<int>(noutput_items, d_outcome.size());
+        this->get_tags_in_window(d_switches, 0, 0, most, switch_key());
+        const size_t blocks = d_board.advance(
+            d_switches, written, most, 1, [this](const codec& next) { d_codec = next; },
+            [&](const pmt::pmt_t& names) { this->add_item_tag(0, written, switch_key(), names); });
         if constexpr (Matching)
             d_codec.encode(in, {}, blocks, out, d_outcome.data());
         else
             d_codec.decode(in, blocks, out, {}, d_outcome.data());
-        const uint64_t written = this->nitems_written(0);
         for (size_t i = 0; i < blocks; ++i)
             this->d_report.count(d_outcome[i], written + i);
         return static_cast<int>(blocks);
@@ -66,6 +81,9 @@ public:
 
 private:
     codec d_codec;
+    const std::pair<size_t, size_t> d_sizes;
+    switchboard<codec> d_board;
+    std::vector<gr::tag_t> d_switches;
     std::array<status, 4096> d_outcome{};
 };
 

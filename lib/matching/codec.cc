@@ -84,6 +84,8 @@ const char* to_string(status value)
         return "not_bits";
     case status::undecodable:
         return "undecodable";
+    case status::unaligned:
+        return "unaligned";
     case status::invalid:
         break;
     }

@@ -29,9 +29,10 @@ try:
     )
 except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
-from .blocks.grc import grc_design, grc_link
+from .blocks.grc import grc_change, grc_copies, grc_design, grc_fixed, grc_link, grc_live
 from .blocks.levels import detector, mapper, monitor
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
+from .blocks.stock import add_marker_bb, add_marker_cc, constellation, find_marker_cc
 from .link.ldpc import Ldpc
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
@@ -48,6 +49,7 @@ from .modem.channel import channel
 from .modem.modem import Frame, ModemRx, ModemTx, describe_report
 from .modem.modes import Mode, modes
 from .targets.maxwell_boltzmann import maxwell_boltzmann
+from .targets.points import constellation_points, point_target
 from .targets.target import entropy
 from .targets.text import read_target
 
@@ -69,17 +71,26 @@ __all__ = [
     "OverflowWarning",
     "TypicalSet",
     "VariableToFixed",
+    "add_marker_bb",
+    "add_marker_cc",
     "best_target",
     "bit_metric_rate",
     "channel",
+    "constellation",
+    "constellation_points",
     "dematcher_bb",
     "dematcher_pdu",
     "dematcher_vbb",
     "describe_report",
     "detector",
     "entropy",
+    "find_marker_cc",
+    "grc_change",
+    "grc_copies",
     "grc_design",
+    "grc_fixed",
     "grc_link",
+    "grc_live",
     "ldpc_decoder_fb",
     "ldpc_encoder_bb",
     "link_dematcher_bb",
@@ -96,6 +107,7 @@ __all__ = [
     "modes",
     "monitor",
     "mutual_information",
+    "point_target",
     "qam_mapper_bc",
     "read_target",
     "receiver",

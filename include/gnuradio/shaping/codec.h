@@ -31,6 +31,7 @@ enum class status : uint8_t {
     not_bits,    ///< an unpacked input byte was above 1; its lowest bit was used
     invalid,     ///< the encoder never produces these symbols
     undecodable, ///< a link's error correction failed
+    unaligned,   ///< no marker follows the block in its place, or the stream's end cuts it short
 };
 
 SHAPING_API const char* to_string(status value);

@@ -19,9 +19,16 @@ public:
 
     /// The share of bad frames among the last 100. Any thread may ask.
     virtual double frame_error_rate() const = 0;
+
+    /// Switches as switching.h tells. `parts` name the link's code, for the blocks that
+    /// take only those. A block takes what it was made from, and throws std::invalid_argument else.
+    virtual void set_link(const link& design, const std::string& name,
+                          const std::vector<std::string>& parts) = 0;
+    virtual void set_code(const ldpc& code, const std::string& name) = 0;
 };
 
-/// A block that weighs symbols by E|noise|^2, which any thread may set.
+/// A block that weighs symbols by E|noise|^2, which any thread may set. An optional second input
+/// gives it for each symbol instead.
 class SHAPING_API soft_frame_block : public frame_block
 {
 public:

@@ -16,6 +16,8 @@ public:
     /// With `bipolar` each level gets a sign: from the optional second input, where 1 means
     /// negative, or else a pseudo-random one.
     static sptr make(const std::vector<float>& levels, bool bipolar, bool complex);
+    /// For the design of that name; see switching.h.
+    virtual void set_levels(const std::vector<float>& levels, const std::string& name) = 0;
 };
 
 /// A sample becomes the number of thresholds that it exceeds.
@@ -25,6 +27,8 @@ public:
     using sptr = std::shared_ptr<level_detector>;
     /// With `bipolar` the magnitude counts, and the optional second output gets the signs.
     static sptr make(const std::vector<float>& thresholds, bool bipolar, bool complex);
+    /// For the design of that name; see switching.h.
+    virtual void set_thresholds(const std::vector<float>& thresholds, const std::string& name) = 0;
 };
 
 } // namespace gr::shaping

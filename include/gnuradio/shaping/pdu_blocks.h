@@ -7,12 +7,13 @@
 #include <gnuradio/block.h>
 #include <gnuradio/shaping/codec.h>
 #include <gnuradio/shaping/counters.h>
+#include <gnuradio/shaping/switching.h>
 
 namespace gr::shaping
 {
 
 /// PDUs of data to PDUs of symbols. A bad one has "shaping_error" in its metadata.
-class SHAPING_API matcher_pdu : virtual public gr::block, public counters
+class SHAPING_API matcher_pdu : virtual public gr::block, public counters, public switching
 {
 public:
     using sptr = std::shared_ptr<matcher_pdu>;
@@ -20,7 +21,7 @@ public:
 };
 
 /// PDUs of symbols to PDUs of data. A bad one has "shaping_error" in its metadata.
-class SHAPING_API dematcher_pdu : virtual public gr::block, public counters
+class SHAPING_API dematcher_pdu : virtual public gr::block, public counters, public switching
 {
 public:
     using sptr = std::shared_ptr<dematcher_pdu>;

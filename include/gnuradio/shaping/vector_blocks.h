@@ -5,13 +5,14 @@
 
 #include <gnuradio/shaping/codec.h>
 #include <gnuradio/shaping/counters.h>
+#include <gnuradio/shaping/switching.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::shaping
 {
 
 /// Vectors of m bits to vectors of n symbols.
-class SHAPING_API matcher_vbb : virtual public gr::sync_block, public counters
+class SHAPING_API matcher_vbb : virtual public gr::sync_block, public counters, public switching
 {
 public:
     using sptr = std::shared_ptr<matcher_vbb>;
@@ -19,7 +20,7 @@ public:
 };
 
 /// Vectors of n symbols to vectors of m bits.
-class SHAPING_API dematcher_vbb : virtual public gr::sync_block, public counters
+class SHAPING_API dematcher_vbb : virtual public gr::sync_block, public counters, public switching
 {
 public:
     using sptr = std::shared_ptr<dematcher_vbb>;

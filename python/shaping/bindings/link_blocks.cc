@@ -8,21 +8,46 @@ namespace gr::shaping
 namespace
 {
 
+link link_in(const py::object& owner)
+{
+    return codec_of<link>(owner, "link", "shaping.Link(qam=64, bits_per_symbol=4.0)");
+}
+
+ldpc code_in(const py::object& owner)
+{
+    return codec_of<ldpc>(owner, "code", "shaping.Ldpc('5/6')");
+}
+
+void set_link(frame_block& block, const py::object& owner)
+{
+    const link next = link_in(owner);
+    block.set_link(next, py::str(owner.attr("fingerprint")), {py::str(owner.attr("fec"))});
+}
+
+void set_code(frame_block& block, const py::object& owner)
+{
+    const ldpc next = code_in(owner);
+    block.set_code(next, py::str(owner));
+}
+
 // Binds a function that makes a block from a link or code, and then Options.
 template <class Block, class Codec, class... Options, class... Names>
 void bind_maker(py::module& module, const char* name, Block (*make)(const Codec&, Options...),
                 const char* help, Names... names)
 {
     constexpr bool whole = std::is_same_v<Codec, link>;
-    constexpr const char* argument = whole ? "link" : "code";
-    constexpr const char* example =
-        whole ? "shaping.Link(qam=64, bits_per_symbol=4.0)" : "shaping.Ldpc('5/6')";
     module.def(
         name,
         [=](const py::object& owner, Options... options) {
-            return make(codec_of<Codec>(owner, argument, example), options...);
+            Block made;
+            if constexpr (whole)
+                made = make(link_in(owner), options...);
+            else
+                made = make(code_in(owner), options...);
+            (whole ? set_link : set_code)(*made, owner); // which gives it the name
+            return made;
         },
-        help, py::arg(argument), names...);
+        help, py::arg(whole ? "link" : "code"), names...);
 }
 
 } // namespace
@@ -30,8 +55,13 @@ void bind_maker(py::module& module, const char* name, Block (*make)(const Codec&
 void bind_link_blocks(py::module& module)
 {
     block_class<frame_block> frames(module, "frame_block", "A link, or a part of one.");
-    bind_counters(frames).def("frame_error_rate", &frame_block::frame_error_rate,
-                              "The share of bad frames among the last 100.");
+    bind_counters(frames)
+        .def("frame_error_rate", &frame_block::frame_error_rate,
+             "The share of bad frames among the last 100.")
+        .def("set_link", &set_link, py::arg("link"),
+             "Switches at a frame's edge. Give it to every block of the link; they switch at the "
+             "same frame.")
+        .def("set_code", &set_code, py::arg("code"), "The same for the LDPC blocks.");
     block_class<soft_frame_block, frame_block>(module, "soft_frame_block")
         .def("noise_variance", &soft_frame_block::noise_variance)
         .def("set_noise_variance", &soft_frame_block::set_noise_variance, py::arg("value"));

@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/shaping/level_blocks.h>
+#include <gnuradio/shaping/marker_blocks.h>
 #include <gnuradio/shaping/pdu_blocks.h>
 #include <gnuradio/shaping/stream_blocks.h>
 #include <gnuradio/shaping/symbol_counter.h>
@@ -12,18 +13,33 @@ namespace gr::shaping
 namespace
 {
 
+codec codec_in(const py::object& design)
+{
+    return codec_of<codec>(design, "design", "shaping.B2B([0.8, 0.2], n=1024)");
+}
+
+template <class Block>
+void set_design(Block& block, const py::object& design)
+{
+    const codec next = codec_in(design);
+    block.set_design(next, py::str(design.attr("fingerprint")));
+}
+
 // Binds a block whose make() takes a design and then Options.
 template <class Class, class... Options, class... Names>
 void bind_counting(Class block,
                    std::shared_ptr<typename Class::type> (*make)(const codec&, Options...),
                    Names... names)
 {
-    bind_counters(block).def(
-        py::init([make](const py::object& design, Options... options) {
-            return make(codec_of<codec>(design, "design", "shaping.B2B([0.8, 0.2], n=1024)"),
-                        options...);
-        }),
-        py::arg("design"), names...);
+    bind_counters(block)
+        .def(py::init([make](const py::object& design, Options... options) {
+                 auto made = make(codec_in(design), options...);
+                 set_design(*made, design); // which gives it the design's name
+                 return made;
+             }),
+             py::arg("design"), names...)
+        .def("set_design", &set_design<typename Class::type>, py::arg("design"),
+             "Switches at a block's edge. Give it to both ends; they switch at the same block.");
 }
 
 template <class Block>
@@ -35,8 +51,11 @@ void bind_vector(py::module& module, const char* name, const char* help)
 template <class Block>
 void bind_stream(py::module& module, const char* name, const char* help)
 {
-    bind_counting(block_class<Block>(module, name, help), &Block::make, py::arg("packed") = false,
-                  py::arg("start_tag") = "", py::arg("length_tag") = "packet_len");
+    using text = const std::string&;
+    bind_counting(block_class<Block>(module, name, help),
+                  py::overload_cast<const codec&, bool, text, text, bool>(&Block::make),
+                  py::arg("packed") = false, py::arg("start_tag") = "",
+                  py::arg("length_tag") = "packet_len", py::arg("packed_symbols") = false);
 }
 
 template <class Block>
@@ -60,10 +79,20 @@ void bind_matching_blocks(py::module& module)
 
     block_class<level_mapper>(module, "level_mapper", "Symbols to levels; see mapper().")
         .def(py::init(&level_mapper::make), py::arg("levels"), py::arg("bipolar"),
-             py::arg("complex"));
+             py::arg("complex"))
+        .def("set_levels", &level_mapper::set_levels);
     block_class<level_detector>(module, "level_detector", "Samples to symbols; see detector().")
         .def(py::init(&level_detector::make), py::arg("thresholds"), py::arg("bipolar"),
-             py::arg("complex"));
+             py::arg("complex"))
+        .def("set_thresholds", &level_detector::set_thresholds);
+
+    block_class<marker_block> markers(module, "marker_block",
+                                      "Adds or finds markers; see add_marker_cc().");
+    bind_counters(markers);
+    module.def("standard_marker", &standard_marker);
+    module.def("add_marker", &add_marker);
+    module.def("find_marker", &find_marker);
+
     block_class<symbol_counter, gr::sync_block>(module, "symbol_counter",
                                                 "A sink that counts each byte value.")
         .def(py::init(&symbol_counter::make))

@@ -22,24 +22,27 @@ def levels(design: Design, modulation: str) -> Floats:
     return raw / math.sqrt(power)
 
 
-def mapper(design: Design, modulation: str = "ook") -> _native.level_mapper:
+class mapper(_native.level_mapper):
     """Symbols to samples of unit mean power.
 
     "ook" gives the float levels 0, 1, 2, ... and "ask" gives +-1, +-3, ...; "qam" puts two ASK
     levels in a complex sample. Signs come from the optional second input, 1 meaning negative,
     or else are pseudo-random.
     """
-    values = levels(design, modulation).tolist()
-    return _native.level_mapper(values, modulation != "ook", modulation == "qam")
+
+    def __init__(self, design: Design, modulation: str = "ook") -> None:
+        super().__init__(
+            levels(design, modulation).tolist(), modulation != "ook", modulation == "qam"
+        )
+        self._modulation = modulation
+        self.set_design(design)
+
+    def set_design(self, design: Design) -> None:
+        """Switches where the matcher does."""
+        self.set_levels(levels(design, self._modulation).tolist(), design.fingerprint)
 
 
-def detector(
-    design: Design, modulation: str = "ook", noise_variance: float = 0.0
-) -> _native.level_detector:
-    """The mapper's samples, with noise, to symbols; the optional second output gets the signs.
-
-    Given the noise variance of a sample, decisions favour the more probable symbols.
-    """
+def _thresholds(design: Design, modulation: str, noise_variance: float) -> list[float]:
     values = levels(design, modulation)
     variance = real("noise_variance", noise_variance, 0, 1e9) / (2 if modulation == "qam" else 1)
     # Symbol a scores slope * y + offset. It beats every lower one from its threshold on.
@@ -49,11 +52,38 @@ def detector(
     def crossing(low: int, high: int) -> float:
         return (offsets[low] - offsets[high]) / (values[high] - values[low])
 
-    thresholds = [
+    return [
         min(max(crossing(low, high) for low in range(step)) for high in range(step, len(values)))
         for step in range(1, len(values))
     ]
-    return _native.level_detector(thresholds, modulation != "ook", modulation == "qam")
+
+
+class detector(_native.level_detector):
+    """The mapper's samples, with noise, to symbols; the optional second output gets the signs.
+
+    Given the noise variance of a sample, decisions favour the more probable symbols.
+    """
+
+    def __init__(
+        self, design: Design, modulation: str = "ook", noise_variance: float = 0.0
+    ) -> None:
+        thresholds = _thresholds(design, modulation, noise_variance)
+        super().__init__(thresholds, modulation != "ook", modulation == "qam")
+        self._modulation = modulation
+        self._set(design, noise_variance)
+
+    def _set(self, design: Design, noise_variance: float) -> None:
+        self.set_thresholds(
+            _thresholds(design, self._modulation, noise_variance), design.fingerprint
+        )
+        self._design, self._noise_variance = design, noise_variance
+
+    def set_design(self, design: Design) -> None:
+        """Switches where the matcher does."""
+        self._set(design, self._noise_variance)
+
+    def set_noise_variance(self, value: float) -> None:
+        self._set(self._design, value)
 
 
 class monitor(gr.hier_block2):
@@ -68,6 +98,11 @@ class monitor(gr.hier_block2):
 
     def _counts(self) -> Any:
         return np.array(self._counter.counts()) - self._start
+
+    def set_design(self, design: Design) -> None:
+        """Starts counting again."""
+        self._design = require_design(design)
+        self.reset()
 
     def target(self) -> Floats:
         return self._design.target
