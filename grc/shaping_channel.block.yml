@@ -61,7 +61,12 @@ templates:
   imports: from gnuradio import shaping
   make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed}, ${doppler}, ${k_factor})
   callbacks:
-  - set_snr_db(${snr_db})
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_snr_db(${live(snr_db)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, impairments, amplitude, seed, doppler and k_factor', ${live(sps)}, ${live(impairments)}, ${live(amplitude)}, ${live(seed)}, ${live(doppler)}, ${live(k_factor)})
 
 documentation: |-
   Simulates the path between two cheap radios with GNU Radio's own models.

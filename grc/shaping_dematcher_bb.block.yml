@@ -24,6 +24,12 @@ parameters:
   dtype: string
   default: packet_len
   hide: part
+- id: packed_symbols
+  label: Symbols
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One a byte, Packed bytes]
 
 inputs:
 - label: symbols
@@ -43,18 +49,27 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.dematcher_bb(${design}, ${packed}, ${start_tag}, ${length_tag})
+  make: shaping.dematcher_bb(${design}, ${packed}, ${start_tag}, ${length_tag}, ${packed_symbols})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'packed, start_tag, length_tag and packed_symbols', ${live(packed)}, ${live(start_tag)}, ${live(length_tag)}, ${live(packed_symbols)})
 
 documentation: |-
   Turns each n symbols back into m data bits. One wrong symbol can spoil its whole block, but no other.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
   Data: packed bytes hold 8 bits with the first highest.
 
+  Symbols: packed bytes hold the bits of one symbol after the other, as the Matcher packs them.
+
   Start Tag: if named, decoding waits for this tag, and each one starts a block. Otherwise the first symbol starts a block.
 
-  Length Tag: its value is scaled to the output if it is whole blocks. Other tags move to the start of their block.
+  Length Tag: the packets that went into the Matcher get their tags back. Other tags move to the start of their block.
 
   A bad block gets the tag shaping_error and a message on the status port. It still gives m bits.
 

@@ -36,11 +36,18 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.dematcher_pdu(${design}, ${packed}, ${pad})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'packed and pad', ${live(packed)}, ${live(pad)})
 
 documentation: |-
   Turns a PDU of whole blocks of symbols back into a PDU of data. Metadata passes through.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
   Pad to Whole Blocks: takes off what the PDU Matcher added; set both alike.
 

@@ -31,11 +31,15 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.dematcher_vbb(${design})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
 
 documentation: |-
   Turns each vector of n symbols back into a vector of m bits, one a byte.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
   A bad block gets the tag shaping_error and a message on the status port. Buffers for some sizes would pass 512 MB; use the stream block then.
 

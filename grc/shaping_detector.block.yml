@@ -43,11 +43,18 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.detector(${design}, '${modulation}', ${noise_variance})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_noise_variance(${live(noise_variance)}))
 
 documentation: |-
   Decides which symbol each of the Shaped Mapper's samples was. It expects their level, phase and timing unchanged.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
   Noise Variance: of one sample. Above 0, decisions favour the more probable symbols.
 

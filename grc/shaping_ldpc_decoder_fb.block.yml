@@ -28,9 +28,13 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.ldpc_decoder_fb(${code})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_code(${live(code)}))
 
 documentation: |-
-  Decodes n log-likelihood ratios, positive for 1, to k bits, one a byte. Their scale matters: give log(P(1) / P(0)).
+  Decodes n log-likelihood ratios, positive for 1, to k bits, one a byte. Give log(P(1) / P(0)): smaller values lose frames, and larger ones time.
 
   Code: link.fec for a Shaping Link with the ID link, or the ID of a DVB-S2 LDPC Code block.
 

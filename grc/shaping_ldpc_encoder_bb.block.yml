@@ -28,6 +28,10 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.ldpc_encoder_bb(${code})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_code(${live(code)}))
 
 documentation: |-
   Appends parity bits to each k bits, one bit a byte, as DVB-S2 does.

@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: shaping.Link(64, 4.0)
+  default: shaping.Link(64, 4.0, crc=True)
 - id: noise_variance
   label: Noise Variance
   dtype: real
@@ -28,6 +28,10 @@ inputs:
 - label: symbols
   domain: stream
   dtype: complex
+- label: variance
+  domain: stream
+  dtype: float
+  optional: true
 
 outputs:
 - label: data
@@ -46,16 +50,24 @@ templates:
   imports: from gnuradio import shaping
   make: shaping.link_demodulator_cb(${link}, ${noise_variance}, ${packed}, ${start_tag})
   callbacks:
-  - set_noise_variance(${noise_variance})
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_noise_variance(${live(noise_variance)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_link(${live(link)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'packed and start_tag', ${live(packed)}, ${live(start_tag)})
 
 documentation: |-
   Turns each frame of symbols back into data. It equals Soft Demapper, LDPC Decoder and Link Dematcher in a row. Level, phase and timing must be right: for a radio, use the Shaping Receiver.
 
-  Add noise with Noise Source and Add. The stock Channel Model shifts the stream by a few samples, so that no frame decodes.
+  Stock filters and the stock Channel Model shift the stream. Put Add Marker before them and Find Marker after them.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one.
+  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
 
-  Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running.
+  Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running. If the input variance is connected, it gives one for each symbol instead, as after fading has been divided out.
 
   Data: packed bytes hold 8 bits with the first highest.
 

@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: shaping.Link(64, 4.0)
+  default: shaping.Link(64, 4.0, crc=True)
 - id: packed
   label: Data
   dtype: bool
@@ -35,11 +35,18 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.link_matcher_bb(${link}, ${packed})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_link(${live(link)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'packed', ${live(packed)})
 
 documentation: |-
   Turns a frame of data into the LDPC Encoder's input, one bit a byte: the labels of the shaped amplitudes, then data for the signs.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one.
+  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
 
   Data: packed bytes hold 8 bits with the first highest.
 

@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: shaping.Link(64, 4.0)
+  default: shaping.Link(64, 4.0, crc=True)
 - id: packed
   label: Data
   dtype: bool
@@ -40,11 +40,18 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.link_modulator_bc(${link}, ${packed}, ${start_tag})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_link(${live(link)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'packed and start_tag', ${live(packed)}, ${live(start_tag)})
 
 documentation: |-
   Turns each frame of data into shaped, coded QAM symbols of unit mean power. It equals Link Matcher, LDPC Encoder and QAM Mapper in a row.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one.
+  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
 
   Data: packed bytes hold 8 bits with the first highest.
 

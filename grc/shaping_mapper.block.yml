@@ -38,11 +38,15 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.mapper(${design}, '${modulation}')
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
 
 documentation: |-
   Turns a matcher's symbols into samples of unit mean power under the shaped distribution.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
   Modulation: OOK sends the levels 0, 1, 2, ... ASK sends the amplitudes 1, 3, 5, ... with a sign, and QAM two of those in a complex sample.
 

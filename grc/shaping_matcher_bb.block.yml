@@ -24,6 +24,12 @@ parameters:
   dtype: string
   default: packet_len
   hide: part
+- id: packed_symbols
+  label: Symbols
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One a byte, Packed bytes]
 
 inputs:
 - label: data
@@ -43,18 +49,27 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.matcher_bb(${design}, ${packed}, ${start_tag}, ${length_tag})
+  make: shaping.matcher_bb(${design}, ${packed}, ${start_tag}, ${length_tag}, ${packed_symbols})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'packed, start_tag, length_tag and packed_symbols', ${live(packed)}, ${live(start_tag)}, ${live(length_tag)}, ${live(packed_symbols)})
 
 documentation: |-
-  Turns each m data bits into n symbols of the target distribution, one symbol a byte.
+  Turns each m data bits into n symbols of the target distribution.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
   Data: packed bytes, as from a file, hold 8 bits with the first highest.
 
+  Symbols: the stock Constellation Modulator takes packed bytes; turn its Differential Encoding off. All other blocks take one symbol a byte.
+
   Start Tag: if named, marks the first symbol of each block, for the dematcher to align to.
 
-  Length Tag: its value is scaled to the output if it is whole blocks. Other tags move to the start of their block.
+  Length Tag: packets of any length pass, and the Dematcher restores their tags. Other tags move to the start of their block.
 
   A bad block gets the tag shaping_error and a message on the status port. An incomplete last block is dropped with a warning; the PDU Matcher takes any length.
 

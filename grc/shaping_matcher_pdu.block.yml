@@ -36,11 +36,18 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.matcher_pdu(${design}, ${packed}, ${pad})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'packed and pad', ${live(packed)}, ${live(pad)})
 
 documentation: |-
   Turns a PDU of data into a PDU of symbols, one a byte. Metadata passes through.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
   Pad to Whole Blocks: takes any length, and adds a 1 and then zeros. Without it a PDU must be a multiple of m bits.
 

@@ -33,10 +33,14 @@ templates:
     shaping.monitor(${design})
     ${win} = self.${id}.widget(${title})
     ${gui_hint() % win}
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
 
 documentation: |-
   Shows the measured distribution of symbols beside the design's target. Click the chart to start counting again.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one.
+  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
 
 file_format: 1

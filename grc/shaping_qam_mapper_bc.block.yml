@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: shaping.Link(64, 4.0)
+  default: shaping.Link(64, 4.0, crc=True)
 - id: start_tag
   label: Start Tag
   dtype: string
@@ -33,11 +33,18 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.qam_mapper_bc(${link}, ${start_tag})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_link(${live(link)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'start_tag', ${live(start_tag)})
 
 documentation: |-
   Maps each code word, one bit a byte, to Gray-labelled QAM that has unit mean power under the link's distribution.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one.
+  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
 
   Start Tag: if named, it marks the first symbol of each frame.
 

@@ -43,6 +43,10 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.receiver(${sps}, ${offset}, ${threads})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, offset and threads', ${live(sps)}, ${live(offset)}, ${live(threads)})
 
 documentation: |-
   Finds the Shaping Transmitter's frames, in any mode, and gives their packets as PDUs. It needs no AGC, filter or synchroniser before it, and follows carrier offsets up to a tenth of the symbol rate.

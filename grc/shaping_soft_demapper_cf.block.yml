@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: shaping.Link(64, 4.0)
+  default: shaping.Link(64, 4.0, crc=True)
 - id: noise_variance
   label: Noise Variance
   dtype: real
@@ -22,6 +22,10 @@ inputs:
 - label: symbols
   domain: stream
   dtype: complex
+- label: variance
+  domain: stream
+  dtype: float
+  optional: true
 
 outputs:
 - label: llr
@@ -39,14 +43,22 @@ templates:
   imports: from gnuradio import shaping
   make: shaping.soft_demapper_cf(${link}, ${noise_variance}, ${start_tag})
   callbacks:
-  - set_noise_variance(${noise_variance})
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_noise_variance(${live(noise_variance)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_link(${live(link)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'start_tag', ${live(start_tag)})
 
 documentation: |-
   Turns each frame of symbols into log-likelihood ratios, positive for 1, in the code word's order. It weighs each point by its probability, which GNU Radio's own soft decoder cannot.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one.
+  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
 
-  Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running.
+  Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running. If the input variance is connected, it gives one for each symbol instead, as after fading has been divided out.
 
   Start Tag: if named, each such tag starts a frame. Otherwise the first symbol does.
 

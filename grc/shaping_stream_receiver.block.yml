@@ -52,6 +52,10 @@ asserts:
 templates:
   imports: from gnuradio import shaping
   make: shaping.stream_receiver(${sps}, ${offset}, ${threads}, end_with_stream=${end_with_stream})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, offset, threads and end_with_stream', ${live(sps)}, ${live(offset)}, ${live(threads)}, ${live(end_with_stream)})
 
 documentation: |-
   Gives back the bytes that a Stream Transmitter took, in any mode. It needs no AGC, filter or synchroniser before it. The ports status and symbols are those of the Shaping Receiver.

@@ -72,7 +72,12 @@ templates:
   imports: from gnuradio import shaping
   make: shaping.stream_transmitter(${mode}, ${sps}, ${amplitude}, ${continuous}, ${padding}, ${offset}, ${latency})
   callbacks:
-  - set_mode(${mode})
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_mode(${live(mode)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, continuous, padding, offset and latency', ${live(sps)}, ${live(amplitude)}, ${live(continuous)}, ${live(padding)}, ${live(offset)}, ${live(latency)})
 
 documentation: |-
   Turns a stream of bytes, such as a File Source's, into shaped, coded frames for a radio. It takes bytes only as fast as the samples leave, and ends after the last one. The Stream Receiver gives them back.

@@ -67,7 +67,12 @@ templates:
   imports: from gnuradio import shaping
   make: shaping.transmitter(${mode}, ${sps}, ${amplitude}, ${continuous}, ${padding}, ${offset})
   callbacks:
-  - set_mode(${mode})
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_mode(${live(mode)}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, continuous, padding and offset', ${live(sps)}, ${live(amplitude)}, ${live(continuous)}, ${live(padding)}, ${live(offset)})
 
 documentation: |-
   Turns PDUs of 1 byte to 1 MiB into shaped, coded frames with preamble and pilots, ready for a radio. The signal is 1.25 symbol rates wide.

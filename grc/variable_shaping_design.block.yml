@@ -17,7 +17,7 @@ parameters:
 - id: target
   label: Target
   dtype: raw
-  default: '[0.8, 0.2]'
+  default: '"0.8, 0.2"'
   hide: ${ 'all' if matcher == 'file' else 'none' }
 - id: n
   label: Symbols n
@@ -67,18 +67,24 @@ value: ${ shaping.grc_design(matcher, target, n, m, j, overflow, max_error, epsi
 templates:
   imports: from gnuradio import shaping
   var_make: self.${id} = ${id} = shaping.grc_design(${matcher}, (${target}), ${n}, ${m}, ${j}, ${overflow}, ${max_error}, ${epsilon}, ${scramble}, ${seed}, ${path})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_design(${live(matcher)}, (${live(target)}), ${live(n)}, ${live(m)}, ${live(j)}, ${live(overflow)}, ${live(max_error)}, ${live(epsilon)}, ${live(scramble)}, ${live(seed)}, ${live(path)})))
 
 documentation: |-
   A mapping between blocks of m bits and blocks of n symbols. Enter this block's ID as the Design of a matcher, a dematcher, a mapper, a detector and a monitor. Their sizes are available as design.m and design.n.
 
-  Matcher: block-to-block is the fastest and suits n from a few thousand. CCDM loses least on long blocks, ESS on short ones. The field also takes a variable.
+  Matcher: block-to-block is the fastest and suits n from a few thousand. CCDM (constant composition) loses least on long blocks, ESS (enumerative sphere shaping) on short ones. The field also takes a variable.
 
-  Target: probabilities such as [0.8, 0.2], an expression such as shaping.maxwell_boltzmann(4, entropy=1.5), or in quotes a text such as "80%, 20%" or a file name. ESS uses only its size and entropy.
+  Target: probabilities such as [0.8, 0.2], an expression such as shaping.maxwell_boltzmann(4, entropy=1.5), or in quotes a text such as "0.8, 0.2", "80%, 20%" or a file name. ESS uses only its size and entropy.
 
   Word Bits j: 1 to 62. With two symbols, j=10 is several times faster than the longer words that are picked otherwise.
 
   Scramble: lets any data, even zeros, give the target distribution. Turn it off for ESS to agree with other implementations.
 
-  Design File: written by gr_shaping design --save. Blocks keep the design that they started with.
+  Design File: written by gr_shaping design --save.
+
+  A slider may drive any field. The blocks then switch to the new design at the same block of data.
 
 file_format: 1

@@ -33,6 +33,10 @@ value: ${ shaping.Ldpc(rate, frame, decoder=decoder, max_iterations=max_iteratio
 templates:
   imports: from gnuradio import shaping
   var_make: self.${id} = ${id} = shaping.Ldpc(${rate}, ${frame}, decoder=${decoder}, max_iterations=${max_iterations})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.set_${id}(shaping.Ldpc(${live(rate)}, ${live(frame)}, **{'decoder': ${live(decoder)}, 'max_iterations': ${live(max_iterations)}})))
 
 documentation: |-
   One of the 21 LDPC codes of DVB-S2, for an LDPC Encoder and an LDPC Decoder on their own. Its sizes are code.k and code.n. Short frames have no rate 9/10.

@@ -1,6 +1,7 @@
 id: variable_shaping_link
-label: Shaping Link
-category: '[Probabilistic Shaping]/Coded Link'
+label: Shaping Link (no CRC)
+# Without a category GRC opens this block, and does not offer it. A field for the CRC that is on by
+# default would change saved flowgraphs, so that is in variable_shaping_coded_link.
 flags: [show_id, python]
 
 parameters:
@@ -57,16 +58,12 @@ value: ${ shaping.grc_link(qam, bits_per_symbol, matcher, design, frame, code, d
 templates:
   imports: from gnuradio import shaping
   var_make: self.${id} = ${id} = shaping.grc_link(${qam}, ${bits_per_symbol}, ${matcher}, ${design}, ${frame}, ${code}, ${decoder}, ${max_iterations})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_link(${live(qam)}, ${live(bits_per_symbol)}, ${live(matcher)}, ${live(design)}, ${live(frame)}, ${live(code)}, ${live(decoder)}, ${live(max_iterations)})))
 
 documentation: |-
-  Probabilistic amplitude shaping: a matcher, a DVB-S2 LDPC code and QAM of unit mean power. Enter this block's ID as the Link of a Link Modulator and a Link Demodulator. A frame has link.payload_bits bits in link.symbols symbols.
-
-  Bits per Symbol: a shaped link meets any rate. A uniform one takes the next code rate up.
-
-  Matcher: None gives plain QAM with the same decoder, to compare with.
-
-  Design: the ID of a Shaping Design on 2, 4, 8 or 16 amplitudes, for 16, 64, 256 or 1024-QAM.
-
-  Blocks keep the link that they started with.
+  The Shaping Link of release 1.0. Its frames have no CRC, so one with wrong data can pass as good. The Shaping Link in the list of blocks has the same fields, their help, and a CRC.
 
 file_format: 1

@@ -1,0 +1,44 @@
+id: shaping_add_marker_bb
+label: Add Marker (Symbols)
+category: '[Probabilistic Shaping]/With Stock Blocks'
+flags: [python]
+
+parameters:
+- id: length
+  label: Length
+  dtype: int
+  default: '10800'
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: shaping.constellation(shaping.B2B([0.1, 0.4, 0.4, 0.1], n=1024), "ask")
+
+inputs:
+- label: in
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: out
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ 1 <= length <= 2**24 }
+
+templates:
+  imports: from gnuradio import shaping
+  make: shaping.add_marker_bb(${length}, ${constellation})
+  callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'length and constellation', ${live(length)}, ${live(constellation)})
+
+documentation: |-
+  Goes between a Matcher and the stock Constellation Modulator. It takes one symbol a byte, puts 64 known ones before each block, and gives packed bytes.
+
+  Length: symbols from one marker to the next, such as link.symbols or design.n. Both ends need the same.
+
+  Constellation: that of the modulator. Give Find Marker the same.
+
+file_format: 1
