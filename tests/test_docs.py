@@ -39,4 +39,6 @@ def test_links_lead_somewhere(page):
 def test_the_manual_names_every_public_name():
     text = "".join(page.read_text() for page in PAGES)
     unnamed = {name for name in shaping.__all__ if name not in text}
-    assert unnamed == {"grc_design", "grc_link"}  # only generated flowgraphs call these
+    assert all(name.startswith("grc_") for name in unnamed), (
+        unnamed
+    )  # only generated flowgraphs call these

@@ -11,6 +11,7 @@ from gnuradio.grc.core.platform import Platform
 from support import ROOT
 
 IDS = sorted(path.name.removesuffix(".block.yml") for path in (ROOT / "grc").glob("*.yml"))
+SILENT_ON_ZEROS = ("shaping_stream_receiver", "shaping_find_marker_cc")
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +47,8 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path):
     canvas, conditions = canvas_of(grc), []
     for key in IDS:
         block = drop(canvas, key)
-        assert block.category[0] == "Probabilistic Shaping" and len(block.documentation[""]) > 80
+        assert key == "variable_shaping_link" or block.category[0] == "Probabilistic Shaping"
+        assert len(block.documentation[""]) > 80
         for port in (port for port in block.active_ports() if not port.optional):
             if port.domain == "message":
                 other = drop(canvas, "pdu_random_pdu" if port.is_sink else "blocks_message_debug")
@@ -54,7 +56,7 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path):
                 kind = "blocks_null_source" if port.is_sink else "blocks_null_sink"
                 other = drop(canvas, kind, type=port.dtype, vlen=str(port.vlen))
             canvas.connect(*((other.sources[0], port) if port.is_sink else (port, other.sinks[0])))
-            if port.domain == "stream" and port.is_source and key != "shaping_stream_receiver":
+            if port.domain == "stream" and port.is_source and key not in SILENT_ON_ZEROS:
                 conditions.append(f"{other.name}.nitems_read(0) > 0")
     assert not errors_of(canvas) and canvas.is_valid()
     grc.Generator(canvas, str(tmp_path)).write()

@@ -82,3 +82,17 @@ def test_bad_arguments_are_named():
         shaping.link_modulator_bc(LINK.fec)
     with pytest.raises(ValueError, match="noise_variance"):
         shaping.soft_demapper_cf(LINK, 0.1).set_noise_variance(float("nan"))
+
+
+@pytest.mark.parametrize("parts", [False, True])
+def test_a_second_input_gives_each_symbols_variance(parts, rng):
+    bits = random_bits(rng, 5, LINK.payload_bits)
+    x = LINK.modulate(bits).ravel()
+    variances = 0.005 / abs(noisy(rng, 0 * x, 1)) ** 2
+    chain, flowgraph, sink = receiving(parts, False, 9), gr.top_block(), blocks.vector_sink_b()
+    flowgraph.connect(
+        blocks.vector_source_c(x + variances**0.5 * noisy(rng, 0 * x, 1)), *chain, sink
+    )
+    flowgraph.connect(blocks.vector_source_f(variances), (chain[0], 1))
+    flowgraph.run(5000)
+    assert sink.data() == bits.ravel().tolist()

@@ -80,6 +80,27 @@ def test_the_range_is_found_and_the_gain_reported():
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_fading_gets_a_code_with_which_shaping_still_pays():
+    sweep = ("--channel", "rayleigh", "--errors", 10, "--max-frames", 200)
+    shaped, uniform = figures("simulate", *sweep)
+    assert (shaped["code"], uniform["code"]) == ("3/4", "2/3") and shaped["gain_db"] > 0.2
+    assert shaped["snr_db"] < 16.1
+
+
+def test_a_lost_scheduler_gives_one_line(tmp_path):
+    from distributed import LocalCluster
+
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "dashboard_address": None}
+    loopback = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    words = ["gr_shaping", "simulate", "--frame=short", "--snr=14", "--max-frames=1e9"]
+    with LocalCluster(host="127.0.0.1", scheduler_kwargs=loopback, **options) as cluster:
+        words += ["--scheduler", cluster.scheduler_address]
+        process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
+        wait_until(lambda: list((tmp_path / ".cache").glob("*/simulation-*.json")))
+    err = process.communicate(timeout=90)[1]
+    assert process.returncode > 0 and err.count("\n") == 1 and "lost the Dask scheduler" in err
+
+
 def test_a_design_file_is_a_matcher():
     shaping.ESS(4, 100, m=150).save("ess.json")
     (link,) = figures("simulate", "--matcher", "ess.json", "--snr", 20, "--max-frames", 5)
@@ -106,6 +127,8 @@ def test_a_state_file_of_something_else_is_left_alone():
         "--matcher best",
         "--plot no/a.png",
         "--workers 0",
+        "--channel rician",
+        "--channel rician:-1",
     ],
 )
 def test_bad_options_are_named(options):

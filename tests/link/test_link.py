@@ -83,7 +83,7 @@ def test_the_demapper_takes_the_shortest_frame_that_cpp_allows(simd, rng):
     code = _native.Ldpc(1080, [[0, 1]], False, 1)
     shortest = _native.Link(code, None, link.distribution.tolist(), link.bit_order)
     y = noisy(rng, np.zeros(108, np.complex64), 1)
-    found = shortest.demap(y[None], [0.2])[0]
+    found = shortest.demap(y[None], [[0.2]])[0]
     assert np.allclose(found[0], exact_ratios(link, y, 0.2), atol=0.01)
 
 

@@ -61,7 +61,7 @@ def check_ok_means_own(design, symbols):
 def test_ok_means_that_the_encoder_gives_these_symbols(design, rng):
     symbols = design.encode(random_bits(rng, 60, design.m))
     for row in symbols[:20]:
-        row[rng.integers(design.n)] = rng.integers(design.alphabet + 1)
+        row[rng.integers(design.n)] = rng.integers(min(design.alphabet + 1, 256))
     for row in symbols[20:40]:
         pair = rng.integers(design.n, size=2)
         row[pair] = row[pair[::-1]]

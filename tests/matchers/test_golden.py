@@ -10,7 +10,11 @@ from gnuradio import shaping
 from support import GOLDEN
 from support.designs import RECIPES
 
-VECTORS = json.loads((GOLDEN / "vectors.json").read_text())
+VECTORS = {
+    name: vector
+    for path in GOLDEN.glob("vectors*.json")
+    for name, vector in json.loads(path.read_text()).items()
+}
 
 
 @pytest.mark.parametrize("name", RECIPES)
@@ -22,7 +26,7 @@ def test_arguments_still_give_the_stored_design(name):
 def test_stored_symbols_still_hold_the_stored_bits(name):
     design = shaping.load(GOLDEN / "designs" / f"{name}.json")
     bits = np.unpackbits(np.frombuffer(bytes.fromhex(VECTORS[name]["bits"]), np.uint8))[: design.m]
-    symbols = np.frombuffer(VECTORS[name]["symbols"].encode(), np.uint8) - ord("0")
+    symbols = [ord(letter) - ord("0") for letter in VECTORS[name]["symbols"]]
     assert np.array_equal(design.encode(bits), symbols)
     back, ok = design.decode(symbols)
     assert ok and np.array_equal(back, bits)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
+from gnuradio import shaping
 from gnuradio.shaping import B2B, maxwell_boltzmann, read_target
 from scipy.stats import entropy
 
@@ -79,7 +80,7 @@ def test_rounded_values_give_the_clean_design():
         ("1e999999999,0", "where a number"),
         ("__import__('os').abort(),0.2", "where a number"),
         ('{"target": [0.8, 0.2', "not valid JSON"),
-        ("0.001\n" * 1000, "at most 64"),
+        ("0.001\n" * 1000, "more than 256"),
     ],
 )
 def test_unclear_text_gets_a_message(text, message):
@@ -112,3 +113,32 @@ def test_maxwell_boltzmann_refuses_what_cannot_be():
         maxwell_boltzmann(4, entropy=2.1)
     with pytest.raises(ValueError, match="either entropy or parameter"):
         maxwell_boltzmann(4)
+
+
+GRID = np.outer([0.1, 0.4, 0.4, 0.1], [0.2, 0.3, 0.3, 0.2])
+
+
+@pytest.mark.parametrize("shape", [(1, 16), (16, 1), (4, 4)])
+def test_a_row_a_column_or_a_grid_is_a_target(shape, tmp_path):
+    array = GRID.reshape(shape)
+    np.save(tmp_path / "a.npy", array)
+    np.savetxt(tmp_path / "a.csv", array, "%.2f", ",")
+    matlab = "p = [" + ";\n".join(" ".join(f"{x:.2f}" for x in row) for row in array) + "];"
+    for form in (array, array.tolist()):
+        assert shaping.CCDM(form, 100).target == pytest.approx(GRID.ravel())
+    for form in (tmp_path / "a.npy", tmp_path / "a.csv", matlab, str(array.round(2).tolist())):
+        assert shaping.read_target(form) == pytest.approx(GRID.ravel())
+
+
+@pytest.mark.parametrize(
+    "text", ["[0.8 0.2];", "[0.8; 0.2];", "p = [0.8, 0.2]';", "[0.8 ...\n 0.2]; % OOK"]
+)
+def test_matlab_text(text):
+    assert shaping.read_target(text).tolist() == [0.8, 0.2]
+
+
+def test_a_target_over_points_is_the_product_of_two_axes():
+    axis = shaping.maxwell_boltzmann(8, 2.4)
+    both = np.r_[axis[::-1], axis] / 2
+    found = shaping.point_target(shaping.constellation_points("qam", 256), 6.8)
+    assert found == pytest.approx(np.outer(both, both).ravel(), abs=1e-8)

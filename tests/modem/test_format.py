@@ -2,6 +2,7 @@
 """The signal is the one that docs/frames.md defines. A released golden file is never changed."""
 
 import json
+import pickle
 import zlib
 
 import numpy as np
@@ -119,3 +120,10 @@ def test_i_and_q_stay_within_one(amplitude, rng):
     samples = shaping.ModemTx("qam256-6.0", 4, amplitude).send(rng.bytes(200_000))
     assert np.abs(samples.view(np.float32)).max() <= 1
     assert amplitude == 1 or np.std(samples) == pytest.approx(0.3, rel=0.01)
+
+
+def test_a_mode_pickles_after_use():
+    shaping.ModemTx("qam64-4.0")
+    mode = shaping.modes()["qam64-4.0"]
+    copy = pickle.loads(pickle.dumps(mode))
+    assert copy == mode and copy.link.fingerprint == mode.link.fingerprint

@@ -3,8 +3,18 @@
 
 from functools import cache
 
-from gnuradio.shaping import B2B, CCDM, ESS, OneToOne, TypicalSet
+from gnuradio.shaping import (
+    B2B,
+    CCDM,
+    ESS,
+    OneToOne,
+    TypicalSet,
+    constellation_points,
+    point_target,
+)
 from gnuradio.shaping import maxwell_boltzmann as mb
+
+QAM_256 = point_target(constellation_points("qam", 256), 7)
 
 RECIPES = {
     "b2b-tree-3": lambda: B2B([0.7, 0.3], n=700, j=3),
@@ -25,6 +35,8 @@ RECIPES = {
     "b2b-16": lambda: B2B(mb(16, entropy=3.2), n=500),
     "b2b-27": lambda: B2B(mb(27, entropy=4), n=400, j=12),
     "b2b-64": lambda: B2B(mb(64, entropy=5), n=400),
+    "b2b-256": lambda: B2B(QAM_256, n=400),
+    "ccdm-256": lambda: CCDM(QAM_256, n=700),
     "ccdm-4": lambda: CCDM([0.0722, 0.1654, 0.3209, 0.4415], n=256),
     "ccdm-zeros": lambda: CCDM([0.5, 0, 0.3, 0.2, 0], n=100),
     "ccdm-64": lambda: CCDM(mb(64, entropy=5), n=400),
