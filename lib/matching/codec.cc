@@ -16,6 +16,8 @@ std::unique_ptr<mapping> make_mapping(const tables& from)
 {
     if (from.kind == "b2b")
         return make_b2b(from);
+    if (from.kind == "steered")
+        return make_steered(from);
     if (from.kind == "shells")
         return make_shells(from);
     if (from.kind == "ccdm")
@@ -32,11 +34,8 @@ void trim(uint8_t* block, size_t m)
     std::memset(block + m / 8 + 1, 0, bit_slack - 1);
 }
 
-std::vector<uint8_t> scrambler_for(const tables& from, size_t m)
+std::vector<uint8_t> scrambler_for(uint64_t seed, size_t m)
 {
-    const uint64_t seed = seed_field(from);
-    if (field(from, "scramble", 0, 1) == 0)
-        return {};
     std::vector<uint8_t> sequence(padded_bytes(m));
     for (size_t i = 0; i < ceil_div(m, 64); ++i)
         store_big(&sequence[8 * i], splitmix(seed, i));
@@ -93,10 +92,27 @@ const char* to_string(status value)
 }
 
 codec::codec(const tables& description)
-    : d_mapping(make_mapping(description)),
-      d_scrambler(std::make_shared<std::vector<uint8_t>>(scrambler_for(description, d_mapping->m))),
+    : codec(make_mapping(description), field(description, "scramble", 0, 1) != 0,
+            seed_field(description))
+{
+}
+
+codec::codec(std::shared_ptr<const mapping> map, bool scrambled, uint64_t seed)
+    : d_mapping(std::move(map)), d_seed(seed),
+      d_scrambler(std::make_shared<std::vector<uint8_t>>(
+          scrambled ? scrambler_for(seed, d_mapping->m) : std::vector<uint8_t>())),
       d_stride(padded_bytes(d_mapping->m))
 {
+}
+
+codec codec::resized(size_t n, size_t m) const
+{
+    if (n < 1 || n > max_block || m < 1 || m > 8 * max_block)
+        throw std::invalid_argument("n must be from 1 to 16777216, and m from 1 to 8 times that");
+    std::shared_ptr<const mapping> map = d_mapping->resized(m, n);
+    if (!map)
+        throw std::invalid_argument("only a steered design takes any length; use overflow='steer'");
+    return {std::move(map), !d_scrambler->empty(), d_seed};
 }
 
 size_t codec::m() const

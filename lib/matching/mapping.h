@@ -21,7 +21,11 @@ public:
           alphabet(field(from, "alphabet", 2, max_alphabet))
     {
     }
+    mapping(size_t m, size_t n, size_t alphabet) : m(m), n(n), alphabet(alphabet) {}
     virtual ~mapping() = default;
+
+    /// The same tables for another size; null if they depend on it.
+    virtual std::unique_ptr<mapping> resized(size_t /*m*/, size_t /*n*/) const { return nullptr; }
 
     /// 64-bit words of working memory for one call below.
     virtual size_t scratch_words() const = 0;
@@ -45,6 +49,7 @@ public:
 };
 
 std::unique_ptr<mapping> make_b2b(const tables& from);
+std::unique_ptr<mapping> make_steered(const tables& from);
 std::unique_ptr<mapping> make_shells(const tables& from);
 std::unique_ptr<mapping> make_ccdm(const tables& from);
 std::unique_ptr<mapping> make_ess(const tables& from);

@@ -54,6 +54,10 @@ public:
     /// Throws std::invalid_argument, naming the field, unless the tables describe a mapping.
     explicit codec(const tables& description);
 
+    /// A steered codec for another size, with the same tables. Throws std::invalid_argument for
+    /// other kinds, or if the bits do not fit.
+    codec resized(size_t n, size_t m) const;
+
     size_t m() const;
     size_t n() const;
     /// Symbols are 0 to alphabet() - 1.
@@ -69,10 +73,13 @@ public:
                 status* outcome);
 
 private:
+    codec(std::shared_ptr<const mapping> map, bool scrambled, uint64_t seed);
+
     void reserve(size_t blocks);
     void scramble(uint8_t* block) const;
 
     std::shared_ptr<const mapping> d_mapping;
+    uint64_t d_seed;
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler; // empty if scrambling is off
     size_t d_stride;                                         // bytes of a block in d_bits
     std::vector<uint8_t> d_bits;

@@ -41,6 +41,7 @@ void bind_matching(py::module& module)
                  return codec({std::move(kind), std::move(fields)});
              }),
              py::arg("kind"), py::arg("fields"))
+        .def("resized", &codec::resized, py::arg("n"), py::arg("m"))
         .def("encode", &convert<true>, py::arg("bits"))
         .def("decode", &convert<false>, py::arg("symbols"));
 }
