@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 from ..arguments import Floats, integer
-from ..matchers.catalogue import MATCHERS, make_design
+from ..matchers.catalogue import NAMES, make_design
 from ..matchers.design import MAX_N
 from . import output
 
@@ -17,7 +17,7 @@ _LONGEST = {"ess": 1024, "one-to-one": 16384, "typical-set": 16384}
 def run(target: Floats, arguments: argparse.Namespace) -> int:
     longest = integer("n", 65536 if arguments.n is None else arguments.n, 16, MAX_N)
     lengths = sorted({longest, *(1 << power for power in range(5, longest.bit_length()))})
-    rows = [row for name in MATCHERS for n in lengths if (row := _row(name, target, n))]
+    rows = [row for name in NAMES for n in lengths if (row := _row(name, target, n))]
     if arguments.json:
         output.print_json(rows)
     else:
@@ -48,7 +48,7 @@ def _plot(rows: list[dict[str, Any]], path: str) -> None:
     panels = {"rate_loss": "rate loss (bit/symbol)", "energy_gap": "energy gap (dB)"}
     with output.plot(path, 2) as row_of_axes:
         for axes, (column, label) in zip(row_of_axes, panels.items(), strict=True):
-            for name in MATCHERS:
+            for name in NAMES:
                 points = [(row["n"], row[column]) for row in rows if row["matcher"] == name]
                 if points:
                     axes.plot(*zip(*points, strict=True), "o-", label=name)

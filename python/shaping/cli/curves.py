@@ -43,7 +43,7 @@ def _figures(link: Link, points: list[Point], curves: Curves, channel: Channel) 
     uniform = next(twins, None)
     return {
         "qam": link.qam,
-        "matcher": link.design.name if link.design else "uniform",
+        "matcher": link.design.label if link.design else "uniform",
         "bits_per_symbol": link.bits_per_symbol,
         "code": link.fec.rate,
         "frame": link.fec.frame,

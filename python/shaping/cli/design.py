@@ -2,7 +2,7 @@
 """make a matcher, show its figures, plot it and save it
 
 examples:
-  gr_shaping design 0.8,0.2 -n 58320 --save ook.json --plot ook.png
+  gr_shaping design 0.8,0.2 -n 58320 --matcher steered --save ook.json --plot ook.png
   gr_shaping design 0.2,0.8 -n 58320 -j 10 --overflow error --max-error 1e-4
   gr_shaping design --amplitudes 4 --entropy 1.5 --compare --plot matchers.png
   gr_shaping design --qam 64 --snr 12 --matcher ccdm -n 21600
@@ -18,7 +18,8 @@ import numpy as np
 from ..arguments import Floats
 from ..files import write_atomically
 from ..link.rates import AMPLITUDES, best_target
-from ..matchers.catalogue import MATCHERS, make_design
+from ..matchers.b2b.design import OVERFLOWS
+from ..matchers.catalogue import NAMES, make_design
 from ..matchers.design import Design
 from ..matchers.design_file import load
 from ..targets.maxwell_boltzmann import maxwell_boltzmann
@@ -39,12 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--snr", type=float, help="Es/N0 in dB")
     add("--load", metavar="FILE", help="a saved design")
     add = parser.add_argument_group("matcher").add_argument
-    add("--matcher", choices=MATCHERS, default="b2b", help="default: b2b")
+    add("--matcher", choices=NAMES, default="b2b", help="default: b2b")
     add("-n", "--n", type=int, help="symbols in a block (b2b and ccdm: 58320 unless given)")
     add("-m", "--m", type=int, help="bits in a block (picked unless given)")
     add("-j", "--j", type=int, help="b2b: bits in a word")
     add("-k", "--k", type=int, help="b2b: words in a block")
-    add("--overflow", choices=("guard", "error"), help="b2b: guard, the default, never loses data")
+    add("--overflow", choices=OVERFLOWS, help="b2b: steer loses least; default: guard")
     add("--max-error", type=float, help="b2b with --overflow error: picks k")
     add("--max-energy", type=int, help="ess: the bound on a block's energy")
     add("--epsilon", type=float, help="typical-set: the relative tolerance")
@@ -71,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
             raise ValueError("--load shows a design as it is; leave out the matcher's options")
         design = load(arguments.load)
     else:
-        default = 58320 if arguments.matcher in ("b2b", "ccdm") else None
+        default = 58320 if arguments.matcher in ("steered", "b2b", "ccdm") else None
         n = default if arguments.n is None else arguments.n
         design = make_design(arguments.matcher, target, n, arguments.m, **options)
 
@@ -144,6 +145,6 @@ def _plot(design: Design, path: str) -> None:
         symbols = np.arange(design.alphabet)
         axes.bar(symbols - 0.2, design.distribution, 0.4, label="this design")
         axes.bar(symbols + 0.2, design.target, 0.4, label="target")
-        title = f"{design.name}: {design.m} bits in {design.n} symbols"
+        title = f"{design.label}: {design.m} bits in {design.n} symbols"
         axes.set(xlabel="symbol", ylabel="probability", title=title)
         axes.set_xticks(symbols[:: 1 + design.alphabet // 17])

@@ -46,10 +46,12 @@ def run(arguments: argparse.Namespace) -> int:
             "one_to_one": OneToOne(TARGET, m).divergence,
             "fixed_to_variable": FixedToVariable(TARGET, m).divergence,
             "variable_to_fixed": VariableToFixed(TARGET, m).divergence,
+            "steered": _beside_optimum(m)["steered"],
         }
         for m in range(1, 17)
     ]
-    _plot_divergence(divergence, files[0])
+    long_blocks = [_beside_optimum(1 << power) for power in range(4, 13)]
+    _plot_divergence(divergence, long_blocks, files[0])
     points = [_design(j, max_error=p) for j in COLOURS for p in (1e-1, 3e-2, 1e-2, 3e-3, 1e-3)]
     overflow = [
         _simulate(design, blocks, rng) for design in tqdm(points, leave=False, disable=None)
@@ -58,17 +60,31 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.json:
         output.print_json(
-            {"divergence": divergence, "overflow": overflow, "files": list(map(str, files))}
+            {
+                "divergence": divergence,
+                "long_blocks": long_blocks,
+                "overflow": overflow,
+                "files": list(map(str, files)),
+            }
         )
         return 0
     print("Figure 1: divergence in bit per output symbol")
-    header = ("m", "one-to-one", "fixed-to-variable", "variable-to-fixed")
+    header = ("m", "one-to-one", "fixed-to-variable", "variable-to-fixed", "steered")
     output.print_table([header, *([f"{x:.5g}" for x in row.values()] for row in divergence)])
+    print("\nLonger blocks; above 62 symbols, the steered figure is an upper bound")
+    rows = ([f"{x:.5g}" for x in row.values()] for row in long_blocks)
+    output.print_table([("m", "n", "one-to-one", "steered"), *rows])
     print(f"\nFigure 2: overflow at n={N}")
     header2 = ("j", "k", "gap (%)", "exact", "simulated", "blocks")
     output.print_table([header2, *([f"{x:.6g}" for x in row.values()] for row in overflow)])
     print(f"\nwrote {files[0]} and {files[1]}")
     return 0
+
+
+def _beside_optimum(m: int) -> dict[str, Any]:
+    best = OneToOne(TARGET, m)
+    steered = B2B(TARGET, best.n, m, overflow="steer")
+    return {"m": m, "n": best.n, "one_to_one": best.divergence, "steered": steered.divergence}
 
 
 def _design(j: int, **size: Any) -> B2B:
@@ -98,15 +114,30 @@ def _simulate(design: B2B, blocks: int, rng: np.random.Generator) -> dict[str, A
     }
 
 
-def _plot_divergence(rows: list[dict[str, Any]], path: Path) -> None:
-    curves = {"one_to_one": "C3o-", "fixed_to_variable": "C0o-", "variable_to_fixed": "C2.--"}
-    with output.plot(path) as (axes,):
-        for name, style in curves.items():
-            values = [row[name] for row in rows]
-            axes.plot([row["m"] for row in rows], values, style, label=name.replace("_", "-"))
-        axes.axhline(0, color="k", linestyle=":", label="entropy bound")
-        axes.set(xlabel="m: input bits (variable-to-fixed: output bits)")
-        axes.set(ylabel="divergence (bit per output bit)", title="Optimal matchers for (0.8, 0.2)")
+def _plot_divergence(rows: list[dict[str, Any]], longer: list[dict[str, Any]], path: Path) -> None:
+    curves = {
+        "one_to_one": "C3o-",
+        "fixed_to_variable": "C0o-",
+        "variable_to_fixed": "C2.--",
+        "steered": "kx:",
+    }
+    with output.plot(path, 2) as (short, long):
+        for axes, shown in ((short, rows), (long, longer)):
+            for name in filter(shown[0].__contains__, curves):
+                values = [row[name] for row in shown]
+                axes.plot(
+                    [row["m"] for row in shown], values, curves[name], label=name.replace("_", "-")
+                )
+            axes.set(ylabel="divergence (bit per output bit)")
+        short.axhline(0, color="k", linestyle=":", label="entropy bound")
+        short.set(xlabel="m: input bits (variable-to-fixed: output bits)")
+        short.set(title="Optimal matchers for (0.8, 0.2)")
+        long.set(
+            xscale="log",
+            yscale="log",
+            xlabel="m: input bits",
+            title="Steered b2b beside the optimum",
+        )
 
 
 def _plot_overflow(rows: list[dict[str, Any]], path: Path) -> None:

@@ -23,7 +23,7 @@ class Link(Immutable):
     qam: 16, 64, 256 or 1024; or 4, for QPSK, which has nothing to shape.
     bits_per_symbol: the least rate to deliver. A shaped link meets it to a byte a frame, or
         nearly so with ESS; a uniform one takes the next code rate up.
-    matcher: "b2b", "ccdm", "ess", "uniform", or a design on the amplitudes 1, 3, 5, ...
+    matcher: "steered", "b2b", "ccdm", "ess", "uniform", or a design on the amplitudes 1, 3, ...
         A design runs as often as it fits a frame, and needs no bits_per_symbol.
     frame: "normal" (64800 code bits) or "short" (16200).
     code: a code rate such as "5/6". Left out, it is the one that needs the least SNR.
@@ -155,7 +155,7 @@ class Link(Immutable):
         return {name: value for name, value in vars(self).items() if name != "codec"}
 
     def __str__(self) -> str:
-        matcher = self.design.name if self.design else "uniform"
+        matcher = self.design.label if self.design else "uniform"
         return f"{self.qam}-QAM {self.bits_per_symbol:.3g} {matcher}"
 
     def __repr__(self) -> str:

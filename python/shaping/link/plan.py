@@ -22,7 +22,7 @@ from .ldpc import FRAMES, data_bits
 LEVELS = {4: 1, 16: 2, 64: 3, 256: 4, 1024: 5}
 """Bits in the label of I or of Q."""
 
-MATCHERS = ("b2b", "ccdm", "ess", "uniform")
+MATCHERS = ("steered", "b2b", "ccdm", "ess", "uniform")
 
 # Each divides every frame. Longer blocks lose less, but take longer to design.
 _ESS_LENGTHS = {2: 270, 4: 270, 8: 270, 16: 135}
@@ -131,6 +131,10 @@ def _design(layout: Layout, matcher: str, m: int, code: str) -> Design:
     if matcher == "ess":
         length = _ESS_LENGTHS[size]
         return ESS(size, length, m=-(-m // (n // length)))
+
+    if matcher == "steered":  # whose codes include every Maxwell-Boltzmann distribution
+        entropy = min(round(m / n + 0.002, 3), most - 0.01)
+        return B2B(maxwell_boltzmann(size, entropy), n, m, overflow="steer")
 
     # The target's entropy, in steps of 1e-4 bit, is the rate plus what the matcher loses.
     def at(steps: int, **options: Any) -> Design:

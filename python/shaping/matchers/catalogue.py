@@ -17,6 +17,7 @@ from .shells import OneToOne, TypicalSet
 MATCHERS: dict[str, type[Design]] = {
     kind.name: kind for kind in (B2B, CCDM, ESS, OneToOne, TypicalSet)
 }
+NAMES = ("steered", *MATCHERS)
 
 
 def make_design(
@@ -24,12 +25,17 @@ def make_design(
 ) -> Design:
     """Any matcher from the same arguments, so that one word switches between them.
 
-    matcher: "b2b", "ccdm", "ess", "one-to-one" or "typical-set".
+    matcher: "b2b", "ccdm", "ess", "one-to-one" or "typical-set"; "steered" is b2b with steering.
     target: probabilities, or text or a file for read_target(). ESS takes only its size, and its
         entropy as the rate unless m or max_energy is given; so does one-to-one without m.
     options: those of the matcher's class. None stands for "left out".
     """
-    kind = MATCHERS[choice("matcher", matcher, MATCHERS)]
+    if choice("matcher", matcher, NAMES) == "steered":
+        matcher, options["overflow"] = (
+            "b2b",
+            choice("overflow", options.get("overflow") or "steer", ["steer"]),
+        )
+    kind = MATCHERS[matcher]
     checked = Target.of(read_target(target) if isinstance(target, (str, os.PathLike)) else target)
     given: dict[str, Any] = {
         key: value for key, value in {"n": n, "m": m, **options}.items() if value is not None

@@ -80,6 +80,11 @@ class Design(Immutable, ABC):
         """The expected symbol frequencies for uniform input."""
 
     @property
+    def label(self) -> str:
+        """`name`, or "steered"."""
+        return self.name
+
+    @property
     def target(self) -> Floats:
         return self._target.probabilities
 
@@ -209,7 +214,7 @@ class Design(Immutable, ABC):
         return hash(self.fingerprint)
 
     def __str__(self) -> str:
-        return f"{self.name} {self.m}:{self.n}"  # short enough for GRC's canvas
+        return f"{self.label} {self.m}:{self.n}"  # short enough for GRC's canvas
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={value!r}" for name, value in self.arguments.items())

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Böcherer and Amjad's block-to-block matcher."""
 
-from functools import cached_property
+from functools import cached_property, update_wrapper
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .lengths import Lengths, largest_k, overflow_probability
 from .plan import Planner
 from .word_code import WordCode
 
+OVERFLOWS = ("guard", "error", "steer")
 DEFAULT_MAX_ERROR = 1e-9
 
 _PADDING_RING = 1 << 16
@@ -31,7 +32,9 @@ class B2B(Design):
     m: bits in a block. Left out, it follows the target closely and is a multiple of 8.
     j: bits in a word, 1 to 62. A binary target with j <= 16 uses FixedToVariable, the fastest.
     k: words in a block, another way to give m = j * k.
-    overflow: "guard" ends a block unshaped when room runs short, so every input comes back.
+    overflow: "steer" loses least. It takes each word from a code that suits the bits and symbols
+        that are left, so every input comes back; it has no j or k, and can be resized().
+        "guard" keeps to one code, and ends a block unshaped when room runs short.
         "error" is the paper's matcher, which cuts such a block short and reports it.
     max_error: with "error", picks the largest k that overflows at most this often (1e-9).
     scramble: whether bits are whitened first, so that any data gives the target.
@@ -48,6 +51,12 @@ class B2B(Design):
     """The inner code."""
     _planner: Planner
 
+    def __new__(cls, *_: Any, overflow: str = "guard", **_others: Any) -> "B2B":
+        from .steered import Steered  # a subclass
+
+        steers = cls is B2B and choice("overflow", overflow, OVERFLOWS) == "steer"
+        return super().__new__(Steered if steers else cls)
+
     def __init__(
         self,
         target: ArrayLike,
@@ -63,7 +72,7 @@ class B2B(Design):
     ) -> None:
         checked = Target.of(target)
         n = integer("n", n, 1, MAX_N)
-        guarded = choice("overflow", overflow, ("guard", "error")) == "guard"
+        guarded = choice("overflow", overflow, OVERFLOWS[:2]) == "guard"
         j = None if j is None else integer("j", j, 1, MAX_J)
         if k is not None:
             if j is None:
@@ -85,6 +94,9 @@ class B2B(Design):
         super().__init__(m, n, len(checked), scramble, seed)
         self._set(j=j, k=m // j, overflow=overflow, code=planner.code(j))
         self._set(_target=checked, _planner=planner)
+
+    def resized(self, n: int, m: int | None = None) -> "B2B":
+        raise ValueError("only a steered design takes any length; use overflow='steer'")
 
     @cached_property
     def _tail(self) -> guard.Tail | None:
@@ -155,6 +167,9 @@ class B2B(Design):
         if self._tail:
             return 0.0
         return overflow_probability(self.code.length_distribution, self.k, self.n)
+
+
+update_wrapper(B2B.__new__, B2B.__init__, ())  # so that help() shows the true signature
 
 
 def _whole_words(
