@@ -11,7 +11,7 @@ parameters:
 - id: constellation
   label: Constellation
   dtype: raw
-  default: shaping.constellation(shaping.B2B([0.1, 0.4, 0.4, 0.1], n=1024), "ask")
+  default: shaping.constellation(shaping.B2B([0.1, 0.4, 0.4, 0.1], n=1024, overflow="steer"), "ask")
 
 inputs:
 - label: in

@@ -7,7 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  default: shaping.B2B([0.8, 0.2], n=1024)
+  default: shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
 - id: packed
   label: Data
   dtype: bool

@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: shaping.Link(64, 4.0, crc=True)
+  default: shaping.Link(64, 4.0, "steered", crc=True)
 - id: noise_variance
   label: Noise Variance
   dtype: real

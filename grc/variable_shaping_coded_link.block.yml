@@ -18,9 +18,9 @@ parameters:
 - id: matcher
   label: Matcher
   dtype: string
-  default: b2b
-  options: [b2b, ccdm, ess, uniform, design]
-  option_labels: [Block-to-block, CCDM, ESS, None (uniform), A Shaping Design]
+  default: steered
+  options: [steered, b2b, ccdm, ess, uniform, design]
+  option_labels: [Steered block-to-block, Guarded block-to-block, CCDM, ESS, None (uniform), A Shaping Design]
 - id: design
   label: Design
   dtype: raw

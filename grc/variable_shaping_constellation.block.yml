@@ -7,7 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  default: shaping.B2B([0.1, 0.4, 0.4, 0.1], n=1024)
+  default: shaping.B2B([0.1, 0.4, 0.4, 0.1], n=1024, overflow="steer")
 - id: points
   label: Points
   dtype: raw

@@ -33,13 +33,13 @@ parameters:
   label: Word Bits j (0 picks)
   dtype: int
   default: '0'
-  hide: ${ 'all' if matcher != 'b2b' else 'none' if j else 'part' }
+  hide: ${ 'all' if matcher != 'b2b' else 'none' if j else 'all' if overflow == 'steer' else 'part' }
 - id: overflow
   label: Overflow
   dtype: string
-  default: guard
-  options: [guard, error]
-  option_labels: [Guard (lossless), Error (as in the paper)]
+  default: steer
+  options: [steer, guard, error]
+  option_labels: [Steer (least loss), Guard, Error (as in the paper)]
   hide: ${ 'part' if matcher == 'b2b' else 'all' }
 - id: max_error
   label: Overflow Probability
@@ -75,11 +75,13 @@ templates:
 documentation: |-
   A mapping between blocks of m bits and blocks of n symbols. Enter this block's ID as the Design of a matcher, a dematcher, a mapper, a detector and a monitor. Their sizes are available as design.m and design.n.
 
-  Matcher: block-to-block is the fastest and suits n from a few thousand. CCDM (constant composition) loses least on long blocks, ESS (enumerative sphere shaping) on short ones. The field also takes a variable.
+  Matcher: block-to-block with steering is the fastest, and loses about as little as any. CCDM (constant composition) gives every block the same mix of symbols, and ESS (enumerative sphere shaping) bounds its energy. The field also takes a variable.
 
   Target: probabilities such as [0.8, 0.2], an expression such as shaping.maxwell_boltzmann(4, entropy=1.5), or in quotes a text such as "0.8, 0.2", "80%, 20%" or a file name. ESS uses only its size and entropy.
 
-  Word Bits j: 1 to 62. With two symbols, j=10 is several times faster than the longer words that are picked otherwise.
+  Overflow: Steer and Guard lose no data. Error cuts a block short if its words do not fit.
+
+  Word Bits j: 1 to 62, without steering. With two symbols, j=10 is several times faster than the longer words that are picked otherwise.
 
   Scramble: lets any data, even zeros, give the target distribution. Turn it off for ESS to agree with other implementations.
 

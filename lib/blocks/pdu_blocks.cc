@@ -15,6 +15,7 @@ namespace
 {
 
 constexpr size_t max_pdu_symbols = size_t{1} << 30;
+constexpr size_t max_fitted_symbols = size_t{1} << 24;
 
 template <class Block, bool Matching>
 class pdu_block final : public reporting<Block>
@@ -22,11 +23,14 @@ class pdu_block final : public reporting<Block>
     using reporting<Block>::d_report;
 
 public:
-    pdu_block(const std::string& name, codec design, bool packed, bool pad)
+    pdu_block(const std::string& name, codec design, bool packed, bool pad, bool fit)
         : gr::block(name, gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
-          d_codec(std::move(design)), d_unit(packed ? 8 : 1), d_pad(pad),
+          d_codec(std::move(design)), d_unit(packed ? 8 : 1), d_pad(pad), d_fit(fit),
           d_board(Matching ? stage::matching : stage::dematching, this->d_logger)
     {
+        if (fit && !pad)
+            throw std::invalid_argument("fit needs the end marker of pad; leave pad on");
+        check(d_codec);
         this->message_port_register_in(pmt::mp("in"));
         this->message_port_register_out(pmt::mp("out"));
         this->set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) {
@@ -42,10 +46,31 @@ public:
 
     void set_design(const codec& design, const std::string& name) override
     {
+        check(design);
         d_board.offer({name}, design, this->detail() != nullptr);
     }
 
 private:
+    void check(const codec& design) const
+    {
+        if (d_fit)
+            design.resized(design.n(), design.m());
+    }
+
+    // The block of n symbols at the design's rate, if there is one.
+    std::optional<codec> fitted(size_t n) const
+    {
+        const size_t m = n * d_codec.m() / d_codec.n();
+        return n <= max_fitted_symbols && m > 0 ? std::optional(d_codec.resized(n, m))
+                                                : std::nullopt;
+    }
+
+    // For the bits and their end marker.
+    size_t symbols_for(size_t bits) const
+    {
+        return ((bits + 1) * d_codec.n() - 1) / d_codec.m() + 1;
+    }
+
     // From the first switch on each PDU names its design, so that a lost one does no harm.
     void switch_for(const pmt::pmt_t& metadata)
     {
@@ -62,21 +87,26 @@ private:
     {
         std::vector<uint8_t> data = pmt::u8vector_elements(pmt::cdr(message));
         const size_t bits = data.size() * d_unit;
-        const size_t m = d_codec.m();
+        std::optional<codec> own;
+        if (d_fit && !(own = fitted(symbols_for(bits))))
+            return refuse(message, bits,
+                          "a fitted PDU would make more than 2^24 symbols; split it");
+        codec& design = own ? *own : d_codec;
+        const size_t m = design.m();
         const size_t blocks = bits / m + (d_pad ? 1 : 0);
         if (!d_pad && bits % m != 0)
             return refuse(message, bits,
                           "a PDU of " + std::to_string(bits) + " bits is not whole blocks of " +
                               std::to_string(m) + "; turn padding on");
-        if (blocks > max_pdu_symbols / d_codec.n())
+        if (blocks > max_pdu_symbols / design.n())
             return refuse(message, bits, "a PDU would make more than 2^30 symbols; split it");
         if (d_pad) {
             data.push_back(end_marker());
             data.resize((blocks * m + d_unit - 1) / d_unit);
         }
-        std::vector<uint8_t> symbols(blocks * d_codec.n());
+        std::vector<uint8_t> symbols(blocks * design.n());
         d_outcome.resize(blocks);
-        d_codec.encode(data.data(), {d_unit == 8}, blocks, symbols.data(), d_outcome.data());
+        design.encode(data.data(), {d_unit == 8}, blocks, symbols.data(), d_outcome.data());
         publish(message, symbols);
     }
 
@@ -84,21 +114,27 @@ private:
     {
         size_t size = 0;
         const uint8_t* symbols = pmt::u8vector_elements(pmt::cdr(message), size);
-        const size_t blocks = size / d_codec.n();
-        const size_t bits = blocks * d_codec.m();
-        if (size % d_codec.n() != 0 || (d_pad ? blocks == 0 : bits % d_unit != 0))
+        std::optional<codec> own;
+        if (d_fit && !(own = fitted(size)))
+            return refuse(message, size,
+                          "no packet gives a PDU of " + std::to_string(size) + " symbols");
+        codec& design = own ? *own : d_codec;
+        const size_t blocks = size / design.n();
+        const size_t bits = blocks * design.m();
+        if (size % design.n() != 0 || (d_pad ? blocks == 0 : bits % d_unit != 0))
             return refuse(message, size,
                           "a PDU of " + std::to_string(size) + " symbols is not whole blocks of " +
-                              std::to_string(d_codec.n()) + " that give whole bytes");
+                              std::to_string(design.n()) + " that give whole bytes");
         std::vector<uint8_t> data((bits + d_unit - 1) / d_unit);
         d_outcome.resize(blocks);
-        d_codec.decode(symbols, blocks, data.data(), {d_unit == 8}, d_outcome.data());
+        design.decode(symbols, blocks, data.data(), {d_unit == 8}, d_outcome.data());
         if (d_pad) {
             const auto last =
                 std::find_if(data.rbegin(), data.rend(), [](int x) { return x != 0; });
             const size_t length = data.rend() - last - 1;
             if (last != data.rend() && *last == end_marker() &&
-                length * d_unit + d_codec.m() >= bits)
+                (d_fit ? symbols_for(length * d_unit) == size
+                       : length * d_unit + design.m() >= bits))
                 data.resize(length);
             else if (d_outcome.back() == status::ok)
                 d_outcome.back() = status::invalid;
@@ -132,6 +168,7 @@ private:
     codec d_codec;
     const size_t d_unit; // data bits in a byte
     const bool d_pad;
+    const bool d_fit;
     std::vector<status> d_outcome;
     switchboard<codec> d_board;
     pmt::pmt_t d_names;
@@ -141,14 +178,24 @@ private:
 
 matcher_pdu::sptr matcher_pdu::make(const codec& design, bool packed, bool pad)
 {
+    return make(design, packed, pad, false);
+}
+
+matcher_pdu::sptr matcher_pdu::make(const codec& design, bool packed, bool pad, bool fit)
+{
     return gnuradio::make_block_sptr<pdu_block<matcher_pdu, true>>("matcher_pdu", design, packed,
-                                                                   pad);
+                                                                   pad, fit);
 }
 
 dematcher_pdu::sptr dematcher_pdu::make(const codec& design, bool packed, bool pad)
 {
+    return make(design, packed, pad, false);
+}
+
+dematcher_pdu::sptr dematcher_pdu::make(const codec& design, bool packed, bool pad, bool fit)
+{
     return gnuradio::make_block_sptr<pdu_block<dematcher_pdu, false>>("dematcher_pdu", design,
-                                                                      packed, pad);
+                                                                      packed, pad, fit);
 }
 
 } // namespace gr::shaping

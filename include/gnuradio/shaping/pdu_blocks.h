@@ -18,6 +18,8 @@ class SHAPING_API matcher_pdu : virtual public gr::block, public counters, publi
 public:
     using sptr = std::shared_ptr<matcher_pdu>;
     static sptr make(const codec& design, bool packed = true, bool pad = true);
+    /// With `fit`, a steered design gives each PDU just the symbols that it needs at its rate.
+    static sptr make(const codec& design, bool packed, bool pad, bool fit);
 };
 
 /// PDUs of symbols to PDUs of data. A bad one has "shaping_error" in its metadata.
@@ -26,6 +28,8 @@ class SHAPING_API dematcher_pdu : virtual public gr::block, public counters, pub
 public:
     using sptr = std::shared_ptr<dematcher_pdu>;
     static sptr make(const codec& design, bool packed = true, bool pad = true);
+    /// With `fit`, a steered design gives each PDU just the symbols that it needs at its rate.
+    static sptr make(const codec& design, bool packed, bool pad, bool fit);
 };
 
 } // namespace gr::shaping

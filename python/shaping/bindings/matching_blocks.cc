@@ -61,8 +61,9 @@ void bind_stream(py::module& module, const char* name, const char* help)
 template <class Block>
 void bind_pdu(py::module& module, const char* name, const char* help)
 {
-    bind_counting(block_class<Block>(module, name, help), &Block::make, py::arg("packed") = true,
-                  py::arg("pad") = true);
+    bind_counting(block_class<Block>(module, name, help),
+                  py::overload_cast<const codec&, bool, bool, bool>(&Block::make),
+                  py::arg("packed") = true, py::arg("pad") = true, py::arg("fit") = false);
 }
 
 } // namespace
