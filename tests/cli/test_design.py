@@ -32,6 +32,8 @@ def test_design_prints_plots_and_saves(tmp_path):
         ("0.0722,0.1654,0.3209,0.4415 --matcher ccdm -n 256", 437),
         ("--target 0.8,0.2 --matcher one-to-one -m 10", 10),
         ("0.5,0.5 --matcher typical-set -n 20 --epsilon 1", 20),
+        ("0.8,0.2 --overflow steer -n 1024", 736),
+        ("0.8,0.2 --matcher steered -n 1024", 736),
         ("--qam 64 --snr 40 -n 1000", 2000),
     ],
 )
@@ -59,7 +61,14 @@ def test_mistakes_get_one_line(words, message):
 def test_compare_covers_all_matchers(tmp_path):
     rows = figures("design", "0.8,0.2", "--compare", "-n", 1024, "--plot", tmp_path / "c.png")
     gaps = {(row["matcher"], row["n"]): row["energy_gap"] for row in rows}
-    assert {name for name, _ in gaps} == {"b2b", "ccdm", "ess", "one-to-one", "typical-set"}
+    assert {name for name, _ in gaps} == {
+        "steered",
+        "b2b",
+        "ccdm",
+        "ess",
+        "one-to-one",
+        "typical-set",
+    }
     assert gaps["ess", 1024] < gaps["ccdm", 1024] < gaps["b2b", 1024] < gaps["b2b", 64]
     assert (tmp_path / "c.png").read_bytes().startswith(PNG)
 
@@ -67,6 +76,7 @@ def test_compare_covers_all_matchers(tmp_path):
 def test_paper_draws_both_figures_with_simulated_points(tmp_path):
     result = figures("paper", "--out", tmp_path, "--blocks", 2000)
     assert result["divergence"][9]["fixed_to_variable"] == pytest.approx(0.014832, abs=1e-6)
+    assert all(-1e-9 < (r["steered"] - r["one_to_one"]) * r["n"] < 2 for r in result["long_blocks"])
     for row in result["overflow"]:
         assert row["simulated"] == pytest.approx(row["exact"], abs=4 * (row["exact"] / 2000) ** 0.5)
     assert [path.read_bytes()[:4] for path in tmp_path.iterdir()] == [PNG] * 2

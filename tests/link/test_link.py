@@ -15,7 +15,7 @@ PINNED = json.loads((GOLDEN / "links.json").read_text())
 
 
 @pytest.mark.native
-@pytest.mark.parametrize("matcher", ["b2b", "ccdm", "ess", "uniform"])
+@pytest.mark.parametrize("matcher", ["steered", "b2b", "ccdm", "ess", "uniform"])
 @pytest.mark.parametrize(("qam", "frame"), [*((qam, "short") for qam in RATES), (64, "normal")])
 def test_frames_follow_the_documented_mapping_and_come_back(qam, frame, matcher, rng):
     link = Link(qam, RATES[qam], matcher, frame)

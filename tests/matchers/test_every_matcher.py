@@ -102,7 +102,7 @@ targets = st.lists(st.integers(0, 30), min_size=2, max_size=6).filter(
 
 @settings(max_examples=250)
 @given(
-    st.sampled_from(["b2b", "b2b", "ccdm", "ess", "one-to-one", "typical-set"]),
+    st.sampled_from(["b2b", "b2b", "steered", "ccdm", "ess", "one-to-one", "typical-set"]),
     targets,
     st.integers(1, 24),
     st.integers(1, 10),

@@ -1,20 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Stored designs and data stay readable. A released golden file is never changed."""
 
-import json
-
 import numpy as np
 import pytest
 from gnuradio import shaping
 
 from support import GOLDEN
-from support.designs import RECIPES
-
-VECTORS = {
-    name: vector
-    for path in GOLDEN.glob("vectors*.json")
-    for name, vector in json.loads(path.read_text()).items()
-}
+from support.designs import RECIPES, VECTORS
 
 
 @pytest.mark.parametrize("name", RECIPES)

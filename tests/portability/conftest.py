@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import json
 import shutil
 
 import numpy as np
@@ -8,13 +7,14 @@ from gnuradio import shaping
 from gnuradio.shaping.link.ldpc import addresses
 
 from support import GOLDEN
+from support.designs import VECTORS
 
 
 @pytest.fixture(scope="session")
 def cases(tmp_path_factory):
     """The golden files, in the form that native/cases.h reads."""
     folder = tmp_path_factory.mktemp("cases")
-    for name, vector in json.loads((GOLDEN / "vectors.json").read_text()).items():
+    for name, vector in VECTORS.items():
         design = shaping.load(GOLDEN / "designs" / f"{name}.json")
         (folder / f"{name}.tables").write_text(design.tables())
         bits = np.unpackbits(np.frombuffer(bytes.fromhex(vector["bits"]), np.uint8))

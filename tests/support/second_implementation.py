@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Slow encoders that follow docs/mapping.md, sharing no code with the module."""
 
+import bisect
+import collections
+import itertools
 import math
 from fractions import Fraction
 from functools import cache
@@ -14,7 +17,8 @@ def encode(text, bits):
     if t["scramble"] == [1]:
         sequence = "".join(f"{mix(seed, i):064b}" for i in range(m // 64 + 1))
         bits = "".join(str(int(a != b)) for a, b in zip(bits, sequence, strict=False))
-    return {"b2b": b2b, "shells": shells, "ccdm": ccdm, "ess": ess}[kind](t, bits, n)
+    kinds = {"b2b": b2b, "steered": steered, "shells": shells, "ccdm": ccdm, "ess": ess}
+    return kinds[kind](t, bits, n)
 
 
 def mix(seed, i):
@@ -90,6 +94,74 @@ def b2b(t, bits, n):
     total = sum(int.from_bytes(data[i : i + 8], "little") for i in range(0, len(data), 8))
     start, padding = mix(total % 2**64, 0), ring(tuple(t["padding"]), t["seed"][0])
     return (symbols + [padding[(start + i) % 65536] for i in range(n - len(symbols))])[:n]
+
+
+def steered(t, bits, n):
+    m, size, (capacity,) = len(bits), len(t["order"]), t["capacity"]
+    lanes = min(max(n // 5400, 1), 4)
+    if -(-m // lanes) * 2**32 > n // lanes * capacity:
+        lanes = 1
+    lengths = [n // lanes] * (lanes - 1) + [n // lanes + n % lanes]
+    g = 8 // math.ceil(math.log2(t["alphabet"][0]))
+    longest = max(length for length in range(63) if size**length <= 2**62)
+    count = -(-max(lengths[-1] - longest, 0) // g)
+    parts = [bits[m * i // lanes : m * (i + 1) // lanes] for i in range(lanes)]
+    return [s for part, n in zip(parts, lengths, strict=True) for s in lane(t, part, n, g, count)]
+
+
+def lane(t, bits, n, g, count):
+    words, symbols = list(itertools.product(sorted(t["order"]), repeat=g)), []
+    width, unread = 2**62, len(bits) - 62
+    point = Fraction(int(bits, 2)) / Fraction(2) ** unread
+    while count:
+        stretch, left = 2 ** int(math.log2(max(count // 8, 1))), n - len(symbols)
+        information = (unread + 61) * 2**32 + width // 2**30
+        needed = information + 2**29 - (left - stretch * g) * t["capacity"][0]
+        nearest = sum(value <= (information + 2**32) // left for value in t["thresholds"])
+        safe = [
+            c for c, least in enumerate(t["least"]) if c >= nearest and stretch * least >= needed
+        ]
+        code = 0 if information <= 0 else safe[0] if safe else None
+        if code is not None:
+            edges = [0, *itertools.accumulate(t["slots"][code * len(words) :][: len(words)])]
+        for done in range(1, stretch + 1):
+            if code is None:
+                part = -(-width // len(words))
+                starts = [min(i * part, width) for i in range(len(words) + 1)]
+            else:
+                starts = [width // 8192 * edge if edge < 8192 else width for edge in edges]
+            word = bisect.bisect_right(starts, math.floor(point)) - 1
+            point, width = point - starts[word], starts[word + 1] - starts[word]
+            symbols += words[word]
+            if code is None or done % 4 == 0 or done == stretch:
+                shift = 63 - width.bit_length()
+                point, width, unread = point * 2**shift, width << shift, unread - shift
+        count -= stretch
+    ranks = ranked(tuple(t["costs"]), n - len(symbols), int(point * Fraction(2) ** unread))
+    return symbols + [t["order"][rank] for rank in ranks]
+
+
+@cache
+def sequences(costs, length):
+    """How many have each summed cost."""
+    found = collections.Counter({0: length == 0})
+    for rest, count in sequences(costs, length - 1).items() if length else ():
+        for cost in costs:
+            found[rest + cost] += count
+    return found
+
+
+def ranked(costs, length, index):
+    total, ranks = 0, []
+    while index >= sequences(costs, length)[total]:
+        index, total = index - sequences(costs, length)[total], total + 1
+    for left in reversed(range(length)):
+        rank = 0
+        while index >= (count := sequences(costs, left)[total - costs[rank]]):
+            index, rank = index - count, rank + 1
+        ranks.append(rank)
+        total -= costs[rank]
+    return ranks
 
 
 def shells(t, bits, n):
