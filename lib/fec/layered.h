@@ -15,17 +15,24 @@ namespace gr::shaping
 /// A check combines its three least certain bits by the exact rule, and allows for the others by
 /// a bias. A step updates 64 checks of a layer on every instruction set, so all agree bit for bit.
 ///
-/// Saturation causes no error floor, because a check remembers as its message only what the belief
-/// really took in. A belief therefore always equals the channel value plus the stored messages,
-/// and taking one back cannot overshoot. The same rule lets two checks of a step share a bit.
+/// A check remembers as its message only what the belief really took in. A belief therefore always
+/// equals the channel value plus the stored messages, and taking one back cannot overshoot. The
+/// same rule lets two checks of a step share a bit.
+///
+/// Rarely a few wrong bits confirm each other in a trapping set, which only messages beyond 8 bits
+/// outvote. The decoder then stops and says so.
 class layered_decoder
 {
 public:
     explicit layered_decoder(const graph& code);
 
+    struct attempt : decoding {
+        bool trapped = false; ///< a few checks go on failing, whatever the iterations
+    };
+
     /// The ratios count `gain` times. See ldpc::decode() for `patience`.
-    decoding decode(const float* llr, float gain, uint8_t* bits, int max_iterations,
-                    int patience) const;
+    attempt decode(const float* llr, float gain, uint8_t* bits, int max_iterations,
+                   int patience) const;
 
     static constexpr size_t width = 64;
 

@@ -245,20 +245,21 @@ HWY_INLINE void load(const decoder& code, const float* llr, float gain, int8_t* 
     }
 }
 
-decoding decode_layered(const decoder& code, const float* llr, float gain,
-                        uint8_t* HWY_RESTRICT bits, int max_iterations, int patience,
-                        int8_t* beliefs, int8_t* messages)
+decoder::attempt decode_layered(const decoder& code, const float* llr, float gain,
+                                uint8_t* HWY_RESTRICT bits, int max_iterations, int patience,
+                                int8_t* beliefs, int8_t* messages)
 {
     load(code, llr, gain, beliefs, messages);
     std::memset(messages, 0, code.places.size() * width);
-    decoding result;
+    decoder::attempt result;
     size_t fewest = SIZE_MAX;
     int stalled = 0;
     for (;; ++result.iterations) {
         result.ok = each_step(code, beliefs, [&](auto step, const auto* places, size_t) HWY_ATTR {
             return holds(step, places, beliefs);
         });
-        if (result.ok || result.iterations == max_iterations || stalled >= patience)
+        if (result.ok || result.iterations == max_iterations || stalled >= patience ||
+            result.trapped)
             break;
         size_t failed = 0;
         each_step(code, beliefs, [&](auto step, const auto* places, size_t edge) HWY_ATTR {
@@ -272,6 +273,7 @@ decoding decode_layered(const decoder& code, const float* llr, float gain,
         const bool progress = failed + failed / 32 < fewest;
         fewest = progress ? failed : fewest;
         stalled = progress ? 0 : stalled + 1;
+        result.trapped = stalled >= 10 && failed <= 24;
     }
     for (size_t group = 0; group < code.data_groups; ++group)
         for (size_t bit = 0; bit < lanes; ++bit)
@@ -288,8 +290,8 @@ namespace gr::shaping
 
 HWY_EXPORT(decode_layered);
 
-decoding layered_decoder::decode(const float* llr, float gain, uint8_t* bits, int max_iterations,
-                                 int patience) const
+layered_decoder::attempt layered_decoder::decode(const float* llr, float gain, uint8_t* bits,
+                                                 int max_iterations, int patience) const
 {
     thread_local aligned_vector<int8_t> memory;
     const size_t beliefs = (data_groups + layers + 1) * stride;

@@ -54,15 +54,25 @@ decoding ldpc::decode(const float* llr, uint8_t* bits, int patience) const
 {
     if (d_algorithm == algorithm::sum_product)
         return decode_sum_product(d_parts->code, llr, bits, d_max_iterations);
-    const decoding first = d_parts->fast.decode(llr, 1, bits, d_max_iterations, patience);
-    if (first.ok || d_max_iterations == 0)
-        return first;
+    auto result = d_parts->fast.decode(llr, 1, bits, d_max_iterations, patience);
+    if (result.ok || d_max_iterations == 0)
+        return {result.ok, result.iterations};
+    int iterations = result.iterations;
+    const bool trapped = result.trapped;
     const float gain =
         threshold_scale(llr, n(), static_cast<double>(k()) / static_cast<double>(n()));
-    if (gain > retry_below)
-        return first;
-    const decoding second = d_parts->fast.decode(llr, gain, bits, d_max_iterations, patience);
-    return {second.ok, first.iterations + second.iterations};
+    if (gain <= retry_below) {
+        result = d_parts->fast.decode(llr, gain, bits, d_max_iterations, patience);
+        iterations += result.iterations;
+    }
+    if (result.ok || !(trapped || result.trapped))
+        return {result.ok, iterations};
+    // The few wrong bits may all be parity bits, so a failure here must not spoil the data.
+    std::vector<uint8_t> exact(k());
+    const decoding last = decode_sum_product(d_parts->code, llr, exact.data(), d_max_iterations);
+    if (last.ok)
+        std::copy(exact.begin(), exact.end(), bits);
+    return {last.ok, iterations + last.iterations};
 }
 
 decoding ldpc::decode_unscaled(const float* values, uint8_t* bits) const
@@ -70,8 +80,6 @@ decoding ldpc::decode_unscaled(const float* values, uint8_t* bits) const
     thread_local std::vector<float> llr;
     const float gain =
         threshold_scale(values, n(), static_cast<double>(k()) / static_cast<double>(n()));
-    if (d_algorithm == algorithm::fast)
-        return d_parts->fast.decode(values, gain, bits, d_max_iterations, d_max_iterations);
     llr.resize(n());
     std::transform(values, values + n(), llr.begin(), [gain](float value) { return gain * value; });
     return decode(llr.data(), bits);

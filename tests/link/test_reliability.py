@@ -89,3 +89,15 @@ def test_an_infinite_variance_erases_and_a_wrong_one_is_refused(rng):
     for wrong in (-variances, variances * np.nan, variances[:, 1:]):
         with pytest.raises(ValueError, match="noise_variance"):
             link.demodulate(y, wrong)
+
+
+def test_no_trapping_set_makes_a_floor(rng):
+    link, variance = Link(4, frame="short", code="3/5"), 10**-0.306
+    bits, x = sent(link, rng, 50)
+    noise, freed = noisy(rng, np.zeros(2**22, np.complex64), variance), 0
+    for start in rng.choice(len(noise) - x.size, 400):
+        y = x + noise[start : start + x.size].reshape(x.shape)
+        back, ok, iterations = link.codec.demodulate(y, np.full((50, 1), variance, np.float32))
+        assert ok.all() and np.array_equal(back, bits)
+        freed += np.sum(iterations > 35)
+    assert freed > 0

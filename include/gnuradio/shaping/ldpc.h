@@ -42,7 +42,8 @@ public:
 
     /// n log-likelihood ratios, positive for 1, to k bits. NaN counts as 0. The result is ok if
     /// every check holds and no bit is left undecided. If the fast decoder fails on ratios that
-    /// should have sufficed, it takes them for too large and tries once more.
+    /// should have sufficed, it takes them for too large and tries once more. If a few checks go
+    /// on failing, it hands the frame to sum-product.
     decoding decode(const float* llr, uint8_t* bits) const;
 
     /// The same, but the fast decoder gives up after `patience` iterations in which the number of
