@@ -4,8 +4,8 @@ import sys
 
 from gnuradio import shaping
 
-SPEEDS = ("binary", "amplitudes", "coding", "modem", "receiver")
-SLOW = ("gain", "losses", "thresholds", "regression", "channels", "radios")
+SPEEDS = ("binary", "amplitudes", "steered", "coding", "stock_fec", "modem", "receiver")
+SLOW = ("gain", "losses", "thresholds", "regression", "channels", "radios", "floors")
 
 chosen = sys.argv[1:] or SPEEDS
 if set(chosen) - {*SPEEDS, *SLOW}:

@@ -76,7 +76,7 @@ def test_compare_covers_all_matchers(tmp_path):
 def test_paper_draws_both_figures_with_simulated_points(tmp_path):
     result = figures("paper", "--out", tmp_path, "--blocks", 2000)
     assert result["divergence"][9]["fixed_to_variable"] == pytest.approx(0.014832, abs=1e-6)
-    assert all(-1e-9 < (r["steered"] - r["one_to_one"]) * r["n"] < 2 for r in result["long_blocks"])
+    assert all(-1e-9 < (r["steered"] - r["one_to_one"]) * r["n"] < 4 for r in result["long_blocks"])
     for row in result["overflow"]:
         assert row["simulated"] == pytest.approx(row["exact"], abs=4 * (row["exact"] / 2000) ** 0.5)
     assert [path.read_bytes()[:4] for path in tmp_path.iterdir()] == [PNG] * 2

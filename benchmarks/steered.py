@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Steered b2b on one core: speed, energy gap on encoded random data, and the cost of a design."""
+
+import os
+import time
+import timeit
+
+import numpy as np
+from gnuradio import shaping
+from gnuradio.shaping import maxwell_boltzmann as mb
+from gnuradio.shaping.cli import output
+
+from . import measure
+
+TARGETS = ((2, 0.722), (4, 1.5), (8, 2.667))
+PLOT = "MATCHERS_PLOT"
+
+
+def run():
+    with measure.one_core():
+        speed()
+        for size, entropy in TARGETS:
+            gaps = (energy_gap(steered(mb(size, entropy), n)) for n in (256, 1024, 16384))
+            print(
+                f"  {size} amplitudes, n = 256, 1024, 16384: energy gap",
+                *(f"{g:.3f}" for g in gaps),
+            )
+        design_cost()
+        loss_against_speed()
+
+
+def steered(target, n):
+    return shaping.B2B(target, n, overflow="steer")
+
+
+def energy_gap(design):
+    symbols = design.encode(measure.rng.integers(0, 2, (2**23 // design.n, design.m), np.uint8))
+    energies = (2 * np.arange(design.alphabet) + 1) ** 2
+    mean = np.bincount(symbols.ravel(), minlength=design.alphabet) @ energies / symbols.size
+    return 10 * np.log10(mean / (mb(design.alphabet, design.rate) @ energies))
+
+
+def speed():
+    if not (pyrsess := measure.peer("pyrsess")):
+        return
+    design = steered(mb(4, 1.5), 21600)
+    jobs = measure.peer_jobs(pyrsess.ESS(1120, 96, 8), 2000)
+    jobs |= measure.codec_jobs("batch", design, 2_000_000)
+    jobs |= measure.codec_jobs("one block", design, design.n)
+    jobs |= measure.codec_jobs("ten times n", design.resized(10 * design.n), 2_000_000)
+    found = measure.rates(jobs)
+    for name in ("batch", "one block", "ten times n"):
+        for way in ("encode", "decode"):
+            ours, theirs = found[f"{name} {way}"], found[f"peer {way}"]
+            measure.report(f"{name} {way}", ours, theirs, "Msymbol/s", "pyrsess")
+
+
+def design_cost():
+    for size in (4, 256):
+        target = mb(size, 0.71 * np.log2(size))
+        start, before = time.perf_counter(), measure.resident_megabytes()
+        design = steered(target, 21600)
+        _ = design.codec, design.distribution
+        seconds, grown = time.perf_counter() - start, measure.resident_megabytes() - before
+        resizing = timeit.timeit(lambda design=design: design.resized(700, 900).codec, number=1000)
+        print(f"  {size} symbols: {seconds:.2f} s and {grown:.1f} MB; resized in {resizing:.3f} ms")
+
+
+def loss_against_speed():
+    rows = {}
+    for name in ("steered", "b2b", "ccdm", "ess"):
+        for n in (64, 256, 1024, 4096, 21600)[: 3 if name == "ess" else 5]:
+            design = shaping.make_design(name, mb(4, 1.5), n)
+            both = measure.rates(measure.codec_jobs(name, design, 200_000), 3).values()
+            rows[name, n] = design.energy_gap, *(rate / 1e6 for rate in both)
+            print(
+                "  {:<8} n={:<6} {:.3f} dB, {:5.0f} / {:5.0f} Msymbol/s".format(
+                    name, n, *rows[name, n]
+                )
+            )
+    if not (path := os.environ.get(PLOT)):
+        print(f"  for a plot, set {PLOT} to a file name")
+        return
+    with output.plot(path) as (axes,):
+        for name in dict.fromkeys(name for name, _ in rows):
+            points = {
+                n: (1 / (1 / a + 1 / b), gap)
+                for (own, n), (gap, a, b) in rows.items()
+                if own == name
+            }
+            axes.loglog(
+                *zip(*points.values(), strict=True),
+                "o-",
+                label={"b2b": "guarded b2b", "steered": "steered b2b"}.get(name, name.upper()),
+            )
+            for n, point in points.items():
+                axes.annotate(f" {n}", point, fontsize=8)
+        axes.set(xlabel="Msymbol/s, matched and dematched on one core", ylabel="energy gap (dB)")
+        axes.set(title="4 amplitudes, 1.5 bit; each point is labelled with its n")
