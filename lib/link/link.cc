@@ -2,6 +2,7 @@
 #include <gnuradio/shaping/link.h>
 
 #include "link/qam.h"
+#include "link/quadrant.h"
 #include "matching/bits.h"
 #include "random.h"
 
@@ -56,16 +57,33 @@ float* llr_buffer(size_t count)
 link::link(ldpc code, std::optional<codec> matcher, const std::vector<double>& distribution,
            const std::vector<size_t>& order)
     : d_code(std::move(code)), d_matcher(std::move(matcher)),
-      d_qam(std::make_shared<qam>(d_code.n(), distribution, order))
+      d_points(std::make_shared<qam>(d_code.n(), distribution, order))
+{
+    fit_together(distribution.size(), order);
+}
+
+link::link(ldpc code, std::optional<codec> matcher, const std::vector<std::complex<double>>& points,
+           const std::vector<size_t>& labels, const std::vector<double>& distribution,
+           const std::vector<size_t>& order)
+    : d_code(std::move(code)), d_matcher(std::move(matcher)),
+      d_points(std::make_shared<quadrant>(d_code.n(), points, labels, distribution, order))
+{
+    if (!d_matcher && points.size() != size_t{1} << (order.size() - 1))
+        throw std::invalid_argument("without a matcher, every label needs a point");
+    fit_together(distribution.size(), order);
+}
+
+void link::fit_together(size_t alphabet, const std::vector<size_t>& order)
 {
     if (d_matcher) {
-        d_label_bits = d_code.n() - d_qam->values;
-        if (d_matcher->alphabet() != distribution.size() || d_matcher->n() > d_qam->values)
-            throw std::invalid_argument("the matcher must have one symbol for each amplitude, and "
-                                        "blocks no longer than a frame");
+        d_label_bits = (order.size() - 1) * d_points->indices;
+        if (d_matcher->alphabet() != alphabet || d_matcher->n() > d_points->indices)
+            throw std::invalid_argument(
+                "the matcher must have one symbol for each amplitude or point, and "
+                "blocks no longer than a frame");
         if (order.back() != 0 || d_label_bits > d_code.k())
             throw std::invalid_argument("all amplitude bits must be data bits of the code");
-        d_outcome.resize(d_qam->values / d_matcher->n());
+        d_outcome.resize(d_points->indices / d_matcher->n());
         d_matched_bits = d_outcome.size() * d_matcher->m();
     }
     std::vector<uint8_t> sequence(d_matched_bits + d_code.k() - d_label_bits);
@@ -85,7 +103,7 @@ link link::with_crc() const
 
 size_t link::symbols() const
 {
-    return d_qam->values / 2;
+    return d_points->symbols;
 }
 
 status link::worst_outcome() const
@@ -101,10 +119,10 @@ status link::match(const uint8_t* payload, uint8_t* data)
     if (has_crc())
         scramble(crc_of(payload, count).data(), &(*d_scrambler)[count], d_crc_bits, &d_bits[count]);
     if (d_matcher) {
-        d_amplitudes.assign(d_qam->values, 0); // what whole blocks leave over stays smallest
+        d_amplitudes.assign(d_points->indices, 0); // what whole blocks leave over stays smallest
         d_matcher->encode(d_bits.data(), {}, d_outcome.size(), d_amplitudes.data(),
                           d_outcome.data());
-        d_qam->label(d_amplitudes.data(), data);
+        d_points->label(d_amplitudes.data(), data);
     }
     std::copy(d_bits.begin() + d_matched_bits, d_bits.end(), data + d_label_bits);
     return clean ? worst_outcome() : status::not_bits;
@@ -115,8 +133,8 @@ status link::dematch(const uint8_t* data, uint8_t* payload)
     const size_t count = payload_bits();
     d_bits.resize(d_scrambler->size());
     if (d_matcher) {
-        d_amplitudes.resize(d_qam->values);
-        d_qam->unlabel(data, d_amplitudes.data());
+        d_amplitudes.resize(d_points->indices);
+        d_points->unlabel(data, d_amplitudes.data());
         d_matcher->decode(d_amplitudes.data(), d_outcome.size(), d_bits.data(), {},
                           d_outcome.data());
     }
@@ -132,23 +150,23 @@ status link::dematch(const uint8_t* data, uint8_t* payload)
 
 void link::map(const uint8_t* word, std::complex<float>* symbols) const
 {
-    d_qam->map(word, reinterpret_cast<float*>(symbols));
+    d_points->map(word, reinterpret_cast<float*>(symbols));
 }
 
 void link::demap(const std::complex<float>* symbols, float noise_variance, float* llr) const
 {
-    d_qam->demap(reinterpret_cast<const float*>(symbols), noise_variance, llr);
+    d_points->demap(reinterpret_cast<const float*>(symbols), noise_variance, llr);
 }
 
 void link::demap_varying(const std::complex<float>* symbols, const float* noise_variances,
                          float* llr) const
 {
-    d_qam->demap_varying(reinterpret_cast<const float*>(symbols), noise_variances, llr);
+    d_points->demap_varying(reinterpret_cast<const float*>(symbols), noise_variances, llr);
 }
 
 std::array<double, 3> link::power_moments() const
 {
-    return d_qam->power_moments;
+    return d_points->power_moments;
 }
 
 status link::modulate(const uint8_t* payload, std::complex<float>* symbols)

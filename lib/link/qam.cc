@@ -22,6 +22,8 @@ qam::qam(size_t word_bits, const std::vector<double>& distribution,
     if (distribution.size() != size_t{1} << (levels - 1) || !(std::abs(total - 1) < 1e-6) ||
         *std::min_element(distribution.begin(), distribution.end()) < 0)
         throw std::invalid_argument("distribution must hold a probability for each amplitude");
+    indices = values;
+    symbols = values / 2;
     for (size_t place = 0; place < levels; ++place)
         start[order[place]] = place * values;
     double power = 0;

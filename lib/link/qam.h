@@ -1,35 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <array>
-#include <cstddef>
-#include <cstdint>
+#include "link/constellation.h"
+
 #include <vector>
 
 namespace gr::shaping
 {
 
-/// Gray-labelled square QAM for one frame, as a sequence of real values: I, Q, I, Q, ...
+/// Gray-labelled square QAM whose I and Q are independent, each with a label of its own.
 ///
 /// Level 0 of a label is the sign, 1 for negative. Levels 1 and up are the Gray code of the
-/// amplitude's index, highest bit first. A code word holds each level in one piece.
-class qam
+/// amplitude's index, highest bit first.
+class qam final : public constellation
 {
 public:
     qam(size_t word_bits, const std::vector<double>& distribution,
         const std::vector<size_t>& order);
 
-    /// Amplitude indices to the levels from 1 on, and back.
-    void label(const uint8_t* amplitudes, uint8_t* word) const;
-    void unlabel(const uint8_t* word, uint8_t* amplitudes) const;
-
-    void map(const uint8_t* word, float* out) const;
-    void demap(const float* in, float noise_variance, float* llr) const;
-    /// With a variance for each pair of values.
-    void demap_varying(const float* in, const float* noise_variances, float* llr) const;
-
-    /// E|x|^4, E|x|^6 and E x^4 of the complex symbols.
-    std::array<double, 3> power_moments{};
+    void label(const uint8_t* amplitudes, uint8_t* word) const override;
+    void unlabel(const uint8_t* word, uint8_t* amplitudes) const override;
+    void map(const uint8_t* word, float* out) const override;
+    void demap(const float* in, float noise_variance, float* llr) const override;
+    void demap_varying(const float* in, const float* noise_variances, float* llr) const override;
 
     static constexpr size_t max_levels = 5;
     static constexpr size_t max_amplitudes = 16;

@@ -11,7 +11,7 @@
 namespace gr::shaping
 {
 
-class qam;
+class constellation;
 
 /// Probabilistic amplitude shaping: a frame's payload to QAM symbols of unit mean power, and back.
 /// docs/link.md defines the mapping. Bits are one a byte.
@@ -24,6 +24,13 @@ public:
     /// levels, 0 for the sign, as they fill the code word. Without a matcher all levels carry
     /// plain data. Throws std::invalid_argument if the parts do not fit together.
     link(ldpc code, std::optional<codec> matcher, const std::vector<double>& distribution,
+         const std::vector<size_t>& order);
+
+    /// For any `points` with positive I and Q, which the two signs mirror. The matcher's symbols
+    /// and `distribution` are over these. Level 0 is both signs, and the others spell a point's
+    /// label.
+    link(ldpc code, std::optional<codec> matcher, const std::vector<std::complex<double>>& points,
+         const std::vector<size_t>& labels, const std::vector<double>& distribution,
          const std::vector<size_t>& order);
 
     /// A copy whose payload is 32 bits shorter, and followed by its CRC. Only then does a good
@@ -62,12 +69,13 @@ public:
     status dematch(const uint8_t* data, uint8_t* payload);
 
 private:
+    void fit_together(size_t alphabet, const std::vector<size_t>& order);
     status worst_outcome() const;
     decoding decode(const float* llr, uint8_t* payload);
 
     ldpc d_code;
     std::optional<codec> d_matcher;
-    std::shared_ptr<const qam> d_qam;
+    std::shared_ptr<const constellation> d_points;
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler;
     size_t d_matched_bits = 0; // the start of the payload, which becomes amplitudes
     size_t d_label_bits = 0;   // the start of the code word, which holds their labels

@@ -88,6 +88,9 @@ void bind_link(py::module& module)
     py::class_<link>(module, "Link")
         .def(py::init<ldpc, std::optional<codec>, const std::vector<double>&,
                       const std::vector<size_t>&>())
+        .def(py::init<ldpc, std::optional<codec>, const std::vector<std::complex<double>>&,
+                      const std::vector<size_t>&, const std::vector<double>&,
+                      const std::vector<size_t>&>())
         .def("modulate",
              [](link own, const array<uint8_t>& bits) {
                  return each_row<sample>(bits, own.payload_bits(), own.symbols(),
