@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The 21 LDPC codes of DVB-S2."""
 
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,12 @@ def data_bits(frame: str) -> dict[str, int]:
     """k of each code for this frame size, by rate, lowest first."""
     codes = addresses()[arguments.choice("frame", frame, FRAMES)]
     return {rate: 360 * len(rows) for rate, rows in codes.items()}
+
+
+@lru_cache(maxsize=64)
+def _codec(rate: str, frame: str, decoder: str, max_iterations: int) -> _native.Ldpc:
+    rows = addresses()[frame][rate]
+    return _native.Ldpc(FRAMES[frame], rows, decoder == "sum-product", max_iterations)
 
 
 class Ldpc(Immutable):
@@ -64,8 +70,7 @@ class Ldpc(Immutable):
     @cached_property
     def codec(self) -> _native.Ldpc:
         """The C++ codec that NumPy calls and blocks run."""
-        rows = addresses()[self.frame][self.rate]
-        return _native.Ldpc(self.n, rows, self.decoder == "sum-product", self.max_iterations)
+        return _codec(self.rate, self.frame, self.decoder, self.max_iterations)
 
     def encode(self, bits: ArrayLike) -> Bytes:
         """Bits (..., k) to uint8 code words (..., n): the data, then the parity."""

@@ -15,23 +15,28 @@ from ..arguments import Bytes, Flags, Floats, Samples
 from ..matchers.design import Design, Immutable, OverflowWarning
 from . import plan
 from .ldpc import Ldpc
+from .quadrant import Quadrant, square
+from .quadrant_plan import EXPONENTS, QuadrantLayout
 
 
 class Link(Immutable):
     """Maps `payload_bits` bits to a frame of `symbols` QAM symbols of unit mean power, and back.
 
-    qam: 16, 64, 256 or 1024; or 4, for QPSK, which has nothing to shape.
+    qam: 16, 64, 256 or 1024; or 4, for QPSK, which has nothing to shape; or a Quadrant.
     bits_per_symbol: the least rate to deliver. A shaped link meets it to a byte a frame, or
         nearly so with ESS; a uniform one takes the next code rate up.
-    matcher: "steered", "b2b", "ccdm", "ess", "uniform", or a design on the amplitudes 1, 3, ...
-        A design runs as often as it fits a frame, and needs no bits_per_symbol.
+    matcher: "steered", "b2b", "ccdm", "ess", "uniform", or a design on the amplitudes 1, 3, ... or
+        on a quadrant's points. It runs as often as it fits a frame, and needs no bits_per_symbol.
     frame: "normal" (64800 code bits) or "short" (16200).
     code: a code rate such as "5/6". Left out, it is the one that needs the least SNR.
     bit_order: the bit levels, 0 for the sign, as they fill the code word. Left out, the best.
     decoder, max_iterations: as for Ldpc.
     crc: whether the payload gives up 32 bits for a CRC-32. Without one, a wrong frame can be ok.
+    limit: "mean" or "peak", the power that target and code are picked to save. For "peak", I and Q
+        are shaped together, so that the constellation becomes round.
 
-    `fec` is the Ldpc in use, and `design` the matcher's design or None.
+    `fec` is the Ldpc in use, and `design` the matcher's design or None. `quadrant` is None where I
+    and Q are independent.
     """
 
     qam: int
@@ -41,10 +46,11 @@ class Link(Immutable):
     payload_bits: int
     symbols: int
     crc: bool = False
+    quadrant: Quadrant | None = None
 
     def __init__(
         self,
-        qam: int,
+        qam: int | Quadrant,
         bits_per_symbol: float | None = None,
         matcher: str | Design = "b2b",
         frame: str = "normal",
@@ -54,9 +60,10 @@ class Link(Immutable):
         decoder: str = "fast",
         max_iterations: int = 50,
         crc: bool = False,
+        limit: str = "mean",
     ) -> None:
         crc = arguments.flag("crc", crc)
-        layout = plan.Layout(qam, frame)
+        layout = _layout(qam, matcher, frame, arguments.choice("limit", limit, EXPONENTS))
         code, design = plan.choose(layout, bits_per_symbol, matcher, code)
         self._set(
             qam=layout.qam,
@@ -65,6 +72,7 @@ class Link(Immutable):
             bit_order=plan.bit_order(layout, code, design is not None, bit_order),
             payload_bits=layout.payload_bits(code, design) - 32 * crc,
             crc=crc,
+            quadrant=getattr(layout, "quadrant", None),
             symbols=layout.symbols,
         )
 
@@ -75,11 +83,12 @@ class Link(Immutable):
 
     @cached_property
     def distribution(self) -> Floats:
-        """Of the amplitudes 1, 3, 5, ... of I and Q."""
+        """Of the amplitudes 1, 3, 5, ... of I and Q, or of the quadrant's points."""
         if self.design is None:
             amplitudes = 1 << len(self.bit_order) - 1
             return arguments.frozen(np.full(amplitudes, 1 / amplitudes))
-        left_over = 2 * self.symbols % self.design.n / (2 * self.symbols)
+        values = self.symbols * (1 if self.quadrant else 2)
+        left_over = values % self.design.n / values
         shares = self.design.distribution * (1 - left_over)
         shares[0] += left_over
         return arguments.frozen(shares)
@@ -89,6 +98,7 @@ class Link(Immutable):
         """Equal fingerprints mean that the two ends understand each other."""
         matcher = self.design.fingerprint if self.design else "uniform"
         text = f"link {self.fec} {''.join(map(str, self.bit_order))} {matcher}{' crc' * self.crc}"
+        text += f" {self.quadrant.fingerprint}" if self.quadrant else ""
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @cached_property
@@ -99,7 +109,12 @@ class Link(Immutable):
     def codec_for(self, distribution: Floats) -> _native.Link:
         """A codec whose scale and priors come from a distribution that is already known."""
         matcher = self.design.codec if self.design else None
-        codec = _native.Link(self.fec.codec, matcher, distribution.tolist(), self.bit_order)
+        shares, order = distribution.tolist(), self.bit_order
+        if self.quadrant:
+            points, labels = self.quadrant.points.tolist(), self.quadrant.labels
+            codec = _native.Link(self.fec.codec, matcher, points, labels, shares, order)
+        else:
+            codec = _native.Link(self.fec.codec, matcher, shares, order)
         return codec.with_crc() if self.crc else codec
 
     def modulate(self, bits: ArrayLike) -> Samples:
@@ -156,7 +171,22 @@ class Link(Immutable):
 
     def __str__(self) -> str:
         matcher = self.design.label if self.design else "uniform"
-        return f"{self.qam}-QAM {self.bits_per_symbol:.3g} {matcher}"
+        return f"{self.quadrant or f'{self.qam}-QAM'} {self.bits_per_symbol:.3g} {matcher}"
 
     def __repr__(self) -> str:
         return f"<Link {self}, code {self.fec}, {self.payload_bits} bits in {self.symbols} symbols>"
+
+
+def _layout(qam: int | Quadrant, matcher: str | Design, frame: str, limit: str) -> plan.Layout:
+    if isinstance(qam, Quadrant):
+        return QuadrantLayout(qam, frame, limit)
+    layout = plan.Layout(qam, frame)
+    if isinstance(matcher, Design):
+        joint = matcher.alphabet == layout.qam // 4
+        if limit == "peak" and not joint:
+            raise ValueError(
+                f"with limit='peak', matcher must be over a quadrant's {layout.qam // 4} points"
+            )
+    else:
+        joint = limit == "peak" and matcher != "uniform" and layout.qam > 4
+    return QuadrantLayout(square(layout.qam), frame, limit) if joint else layout

@@ -6,8 +6,8 @@ These choices fix mappings, so they come from choices.json and from exact arithm
 
 import json
 import math
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,9 @@ _ESS_LENGTHS = {2: 270, 4: 270, 8: 270, 16: 135}
 
 
 class Layout:
-    """The sizes that follow from a constellation and a frame."""
+    """The sizes that follow from square QAM and a frame."""
+
+    unit = "amplitudes"
 
     def __init__(self, qam: int, frame: str) -> None:
         self.qam = choice("qam", qam, LEVELS)
@@ -47,9 +49,14 @@ class Layout:
     def choices(self) -> Any:
         return _choices()[self.frame][str(self.qam)]
 
+    @property
+    def matched_bits(self) -> int:
+        """The most that a matcher can put in a frame."""
+        return self.label_bits
+
     def payload_bits(self, code: str, design: Design | None) -> int:
         if design is None:
-            return self.codes[code]
+            return self.codes[code] - self.label_bits + self.matched_bits
         return self.codes[code] - self.label_bits + self.values // design.n * design.m
 
     def best_code(self, bits: int) -> str:
@@ -61,6 +68,26 @@ class Layout:
         most = min(best, bits + self.label_bits - self.values // 4)
         lower = [code for code, k in self.shaped_codes.items() if k <= most]
         return lower[-1] if lower else next(iter(self.shaped_codes))
+
+    def best_order(self, code: str, shaped: bool) -> Sequence[int]:
+        return list(map(int, self.choices["shaped order" if shaped else "uniform order"][code]))
+
+    def design(self, matcher: str, m: int) -> Design:
+        """A matcher of least energy that puts m bits in a frame's amplitudes."""
+        n, size = self.values, self.amplitudes
+        if matcher == "ess":
+            length = _ESS_LENGTHS[size]
+            return ESS(size, length, m=-(-m // (n // length)))
+        if matcher == "steered":
+            return _steered(size).resized(n, m)
+        return fitted_design(matcher, partial(maxwell_boltzmann, size), n, m, self.levels - 1)
+
+
+@cache
+def _steered(amplitudes: int) -> B2B:
+    """Its codes include the Maxwell-Boltzmann distributions of every entropy."""
+    target = maxwell_boltzmann(amplitudes, parameter=1 / amplitudes**2)
+    return B2B(target, 1024, overflow="steer")
 
 
 @cache
@@ -75,6 +102,10 @@ def choose(
     plain = not isinstance(matcher, Design) and (
         choice("matcher", matcher, MATCHERS) == "uniform" or layout.levels == 1
     )
+    if plain and layout.amplitudes.bit_count() > 1:
+        raise ValueError(
+            f"matcher 'uniform' needs 4, 8, 16, ... points, not {layout.qam}; use 'steered'"
+        )
     codes = layout.codes if plain else layout.shaped_codes
     if code is not None:
         codes = {choice(f"code for this {layout.qam}-QAM link", code, codes): codes[code]}
@@ -99,7 +130,12 @@ def choose(
         return enough[0], design
     wanted += -wanted % 8
     code = code or layout.best_code(wanted)
-    return code, _design(layout, str(matcher), wanted - codes[code] + layout.label_bits, code)
+    m = wanted - codes[code] + layout.label_bits
+    if m < layout.values // 100:
+        raise ValueError(
+            f"code {code} leaves the matcher nothing to carry; raise bits_per_symbol or lower code"
+        )
+    return code, layout.design(str(matcher), m)
 
 
 def _payload_bits(layout: Layout, bits_per_symbol: float) -> int:
@@ -112,7 +148,7 @@ def _fitting(layout: Layout, design: Design) -> Design:
     if design.alphabet != layout.amplitudes:
         raise ValueError(
             f"matcher has {design.alphabet} symbols, but {layout.qam}-QAM has "
-            f"{layout.amplitudes} amplitudes; 16, 64, 256 and 1024-QAM have 2, 4, 8 and 16"
+            f"{layout.amplitudes} {layout.unit}; give it a symbol for each"
         )
     if design.n > layout.values:
         raise ValueError(
@@ -121,24 +157,14 @@ def _fitting(layout: Layout, design: Design) -> Design:
     return design
 
 
-def _design(layout: Layout, matcher: str, m: int, code: str) -> Design:
-    """A matcher of least energy that puts m bits in a frame's amplitudes."""
-    n, size, most = layout.values, layout.amplitudes, layout.levels - 1
-    if m < n // 100:
-        raise ValueError(
-            f"code {code} leaves the matcher nothing to carry; raise bits_per_symbol or lower code"
-        )
-    if matcher == "ess":
-        length = _ESS_LENGTHS[size]
-        return ESS(size, length, m=-(-m // (n // length)))
-
-    if matcher == "steered":  # whose codes include every Maxwell-Boltzmann distribution
-        entropy = min(round(m / n + 0.002, 3), most - 0.01)
-        return B2B(maxwell_boltzmann(size, entropy), n, m, overflow="steer")
+def fitted_design(
+    matcher: str, target_of: Callable[[float], Any], n: int, m: int, most: float
+) -> Design:
+    """Guarded b2b or CCDM for m bits, given the target of each entropy up to `most`."""
 
     # The target's entropy, in steps of 1e-4 bit, is the rate plus what the matcher loses.
     def at(steps: int, **options: Any) -> Design:
-        target = maxwell_boltzmann(size, entropy=min(steps / 10000, most))
+        target = target_of(min(steps / 10000, most))
         return B2B(target, n, **options) if matcher == "b2b" else CCDM(target, n, **options)
 
     steps = 10000 * m // n
@@ -158,8 +184,7 @@ def bit_order(
 ) -> tuple[int, ...]:
     levels = range(layout.levels)
     if given is None:
-        found = layout.choices["shaped order" if shaped else "uniform order"]
-        return tuple(map(int, found[code]))
+        return tuple(layout.best_order(code, shaped))
     order = tuple(given) if isinstance(given, Sequence) else ()
     if len(order) != len(levels) or set(order) != set(levels) or (shaped and order[-1] != 0):
         raise ValueError(

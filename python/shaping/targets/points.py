@@ -60,13 +60,14 @@ def checked_points(points: ArrayLike) -> Points:
     return values.astype(complex).ravel()
 
 
-def point_target(points: ArrayLike, entropy: float) -> Floats:
-    """The distribution over these points with the least mean power for an entropy in bit.
+def point_target(points: ArrayLike, entropy: float, exponent: float = 2) -> Floats:
+    """The distribution over these points with the least mean |x|**exponent for an entropy.
 
+    2 saves mean power. 12 suits a peak limit: it empties the corners, and little else.
     It is rounded to nine decimals, so that machines agree on it.
     """
     values = checked_points(points)
-    energies = np.round(abs(values / abs(values).max()) ** 2, 12)
+    energies = np.round(abs(values / abs(values).max()) ** real("exponent", exponent, 1, 64), 12)
     energies -= energies.min()
     least = math.log2(np.sum(energies == 0))
     wanted = real("entropy", entropy, max(least, 1e-3) - 1e-9, math.log2(len(values)) + 1e-9)

@@ -32,10 +32,12 @@ class WordCounts:
         """Words of a skewed target hold so few rare symbols that they miss its frequencies by
         up to a fifth. Raising the cheapest cost in proportion corrects that."""
         counts = cls(target, target.costs[0])
-        totals = CountedCode(counts, MAX_J).totals
         wanted = Fraction(DENOMINATOR - max(target.weights), DENOMINATOR)
+        if wanted > Fraction(1, 10):
+            return counts
+        totals = CountedCode(counts, MAX_J).totals
         factor = wanted / Fraction(sum(totals[1:]), sum(totals))
-        if wanted > Fraction(1, 10) or factor < Fraction(51, 50):
+        if factor < Fraction(51, 50):
             return counts
         return cls(target, int(target.costs[0] * factor))
 
@@ -82,13 +84,22 @@ class CountedCode(WordCode):
     _counts: WordCounts
 
     def __init__(self, counts: WordCounts, j: int) -> None:
-        self._set(j=j, _counts=counts, _target=counts.target, longest=counts.longest(j))
+        self._set(j=j, _counts=counts, _target=counts.target)
+
+    # Running a design needs neither, and counting takes time.
+    @cached_property
+    def longest(self) -> int:  # type: ignore[override]
+        return self._counts.longest(self.j)
+
+    @cached_property
+    def totals(self) -> list[int]:  # type: ignore[override]
+        counts = self._counts
         packed = sum(
             counts.totals[left] + counts.words[left] * prefix
             for _, left, prefix in self._subtrees()
         )
         mask = (1 << _FIELD) - 1
-        self._set(totals=[packed >> _FIELD * rank & mask for rank in range(len(counts.costs))])
+        return [packed >> _FIELD * rank & mask for rank in range(len(counts.costs))]
 
     def _subtrees(self) -> Iterator[tuple[int, int, int]]:
         """The code as whole subtrees: each one's depth, budget and packed prefix counts."""

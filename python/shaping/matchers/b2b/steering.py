@@ -30,7 +30,7 @@ def _on_grid(values: Floats, weights: Floats, points: int) -> Spread:
     lower = places.astype(np.intp)
     upper = weights.ravel() * (places - lower)
     shared = np.bincount(lower, weights.ravel() - upper, points)
-    return grid, shared + np.bincount(lower + 1, upper, points)
+    return grid, np.add(shared, np.bincount(lower + 1, upper, points))
 
 
 class Steering:
@@ -90,7 +90,9 @@ class Steering:
                 (left[:, None] - spreads[:, 0]).clip(-2), weights[:, None] * spreads[:, 1], 160
             )
             words_left, n = words_left - words, n - words * self.ladder.word_length
-        return used @ self._word_counts + self.ending.mean_counts(n, 2 ** left.clip(0, 62), weights)
+        return used @ self._word_counts + self.ending.mean_counts(
+            n, np.exp2(left.clip(0, 62)), weights
+        )
 
     def mean_counts(self, m: int, n: int) -> Floats:
         """The mean number of each rank in a block."""
