@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Peak cancellation at any sample rate.
+#pragma once
+
+#include "dsp/peak_canceller.h"
+#include "dsp/pulse.h"
+
+namespace gr::shaping
+{
+
+/// As pulse_shaper, with the peaks cancelled at 4 samples a symbol on the way.
+class reducing_shaper
+{
+public:
+    reducing_shaper(double sps, double offset);
+
+    iq_view prepare(size_t count) { return d_shaper.prepare(count); }
+
+    /// `level` is in the symbols' own units, which are those of the samples.
+    void write(size_t count, float level, std::vector<sample>& samples);
+
+    /// In symbols, beyond pulse_reach.
+    size_t delay() const { return d_canceller.delay() / 4 + (d_resampler ? 1 : 0); }
+
+private:
+    pulse_shaper d_shaper;
+    peak_canceller d_canceller;
+    size_t d_step = 1;
+    std::optional<resampler> d_resampler;
+    mixer d_mixer;
+    std::vector<sample> d_fine;
+};
+
+/// For samples. Below 4 a symbol it interpolates first, so that peaks between them count.
+class sample_reducer
+{
+public:
+    explicit sample_reducer(double sps);
+
+    void apply(const sample* in, size_t count, float level, sample* out);
+
+    /// In samples.
+    size_t delay() const;
+
+private:
+    size_t d_factor;
+    peak_canceller d_canceller;
+    std::optional<resampler> d_resampler;
+    std::vector<sample> d_fine;
+};
+
+} // namespace gr::shaping
