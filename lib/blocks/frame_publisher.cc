@@ -14,6 +14,7 @@ pmt::pmt_t dictionary_of(const frame_report& report)
         {"ok", pmt::from_bool(report.error.empty())},
         {"error", pmt::mp(report.error)},
         {"mode", pmt::mp(report.mode)},
+        {"mode_id", pmt::from_long(report.mode_id)},
         {"counter", pmt::from_long(report.counter)},
         {"snr_db", pmt::from_double(report.snr_db)},
         {"carrier_offset", pmt::from_double(report.carrier_offset)},
@@ -42,6 +43,10 @@ frame_publisher::frame_publisher(gr::block& owner, gr::logger_ptr log)
 
 void frame_publisher::warn(const frame_report& report)
 {
+    if (report.error == "unknown_format" && report.mode_id >= first_user_mode &&
+        !std::exchange(d_warned_of_format, true))
+        d_log->warn("a frame is in the user's mode {}, which this receiver was not given",
+                    report.mode_id);
     // Noise can pass for one such header, but not for two with successive counters.
     if (report.error == "unknown_format" &&
         std::exchange(d_next_unknown, report.counter + 1) == report.counter &&

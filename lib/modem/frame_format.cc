@@ -79,6 +79,9 @@ void check_modes(const std::vector<mode>& modes)
             throw std::invalid_argument("mode " + each.name +
                                         " needs an id up to 127, 128 payload "
                                         "bits, and at least 8 whole groups of data and a pilot");
+        if (!(each.peak_limit_db >= 0))
+            throw std::invalid_argument("mode " + each.name +
+                                        " needs a peak limit of 0 dB or more");
     }
 }
 

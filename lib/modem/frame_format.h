@@ -16,6 +16,7 @@ constexpr size_t preamble_symbols = 96;
 constexpr size_t header_symbols = 80;
 constexpr size_t prefix_symbols = preamble_symbols + header_symbols;
 constexpr size_t crc_bytes = 4;
+constexpr uint8_t station_note = 'L'; ///< the first byte of a two-way station's notes
 
 struct frame_header {
     unsigned version; // 3 bits

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/modem.h>
 
-#include "dsp/pulse.h"
-#include "modem/header_code.h"
+#include "dsp/peak_reduction.h"
+#include "modem/frame_builder.h"
 #include "modem/packets.h"
+#include "random.h"
+
+#include <gnuradio/shaping/peaks.h>
 
 #include <algorithm>
+#include <map>
 #include <stdexcept>
 #include <utility>
 
@@ -15,21 +19,77 @@ namespace gr::shaping
 // The last pulses, and silence for as far as a receiver's filters look past a frame.
 constexpr size_t tail_symbols = 96;
 
+namespace
+{
+
+bool reduces(const mode& used)
+{
+    return std::isfinite(used.peak_limit_db);
+}
+
+// A reduced signal's peaks are frequent, and so quick to measure.
+signal_power power_in(const mode& used)
+{
+    return power_of(idle_frames(used, reduces(used) ? 40000 : 400000), used.peak_limit_db);
+}
+
+} // namespace
+
+double peak_to_average(const mode& used)
+{
+    check_modes({used});
+    const signal_power power = power_in(used);
+    return power.peak / power.mean;
+}
+
 struct modem_tx::state {
     state(std::vector<mode> all, sampling samples, float amplitude)
-        : modes(std::move(all)), shaper(samples.sps, samples.offset, amplitude)
+        : modes(std::move(all)), output(samples), amplitude(amplitude),
+          shaper(samples.sps, samples.offset, amplitude)
     {
+    }
+
+    // What the current mode's symbols are multiplied by, in the shaper that it takes.
+    float gain()
+    {
+        if (peak == 0 && !reduces(*current))
+            return 1;
+        auto found = powers.find(current);
+        if (found == powers.end())
+            found = powers.emplace(current, power_in(*current)).first;
+        const double size = peak > 0 ? peak / std::sqrt(found->second.peak)
+                                     : amplitude / std::sqrt(found->second.mean);
+        return static_cast<float>(reduces(*current) ? size : size / amplitude);
+    }
+
+    iq_view prepare(size_t count)
+    {
+        return level > 0 ? reducer->prepare(count) : shaper.prepare(count);
+    }
+
+    void write(size_t count, std::vector<sample>& samples)
+    {
+        level > 0 ? reducer->write(count, level, samples) : shaper.write(count, samples);
     }
 
     std::vector<mode> modes;
     mode* current = nullptr;
+    const sampling output;
+    const float amplitude;
+    float peak = 0;
+    std::map<const mode*, signal_power> powers;
+
     pulse_shaper shaper;
+    std::optional<reducing_shaper> reducer;
+    float last_gain = 1;
+    float level = 0; // that the last frame was reduced to, or 0
+
     packet_splitter packets;
+    frame_builder builder;
     uint16_t counter = 0;
+    uint64_t fillers = 0;
     bool in_burst = false;
     std::vector<uint8_t> bytes;
-    std::vector<uint8_t> bits;
-    std::vector<sample> data;
 };
 
 modem_tx::modem_tx(std::vector<mode> modes, const std::string& mode_name, size_t sps,
@@ -61,7 +121,18 @@ void modem_tx::set_mode(const std::string& name)
         throw std::invalid_argument("mode '" + name.substr(0, 40) +
                                     "' is unknown; use one that "
                                     "'gr_shaping modes' lists, such as qam64-4.0");
+    if (reduces(*found))
+        check_sampling(d_state->output, peak_canceller::half_width);
     d_state->current = &*found;
+    d_state->gain(); // now, and not while the samples are due
+}
+
+void modem_tx::set_peak(float size)
+{
+    if (!(size > 0 && size <= 1))
+        throw std::invalid_argument("peak must be above 0 and at most 1, such as 0.9");
+    d_state->peak = size;
+    d_state->gain();
 }
 
 void modem_tx::send(const uint8_t* data, size_t size)
@@ -100,43 +171,46 @@ void modem_tx::write_frame(std::vector<sample>& samples, const std::vector<uint8
         throw std::invalid_argument(
             "a note must leave room in its frame, and have at most 255 bytes");
     state& own = *d_state;
-    link& coding = own.current->coding;
+    if (reduces(*own.current) != (own.level > 0)) // the two shapers differ in delay
+        write_tail(samples);
+    if (reduces(*own.current) && !own.reducer)
+        own.reducer.emplace(own.output.sps, own.output.offset);
+    own.last_gain = own.gain();
+    own.level =
+        reduces(*own.current)
+            ? own.last_gain * static_cast<float>(std::pow(10, own.current->peak_limit_db / 20))
+            : 0;
     const frame_layout layout(*own.current);
-    const frame_header header{format_version, own.current->id, own.counter++};
     own.packets.fill(layout.bytes, own.bytes, note);
-    own.bits.resize(coding.payload_bits());
-    add_crc_and_scramble(header, own.bytes, own.bits);
-    own.data.resize(coding.symbols());
-    coding.modulate(own.bits.data(), own.data.data());
+    own.builder.build(*own.current, own.counter++, own.bytes, own.last_gain,
+                      own.prepare(layout.symbols()));
+    own.write(layout.symbols(), samples);
+    own.in_burst = true;
+}
 
-    const iq_view frame = own.shaper.prepare(layout.symbols());
-    const auto known = prefix_of(header);
-    for (size_t i = 0; i < prefix_symbols; ++i)
-        frame.set(i, known[i]);
-    for (size_t group = 0; group < layout.pilots; ++group) {
-        const iq_view to = frame + layout.group_start(group);
-        for (size_t i = 0; i < layout.spacing; ++i)
-            to.set(i, own.data[group * layout.spacing + i]);
-        to.set(layout.spacing, pilot(header.counter, group));
-    }
-    const sample rotation = frame_rotation(header.counter);
-    for (size_t i = 0; i < layout.symbols(); ++i) {
-        const float re = frame.re[i];
-        frame.re[i] = re * rotation.real() - frame.im[i] * rotation.imag();
-        frame.im[i] = re * rotation.imag() + frame.im[i] * rotation.real();
-    }
-    own.shaper.write(layout.symbols(), samples);
+void modem_tx::write_filler(std::vector<sample>& samples, size_t symbols)
+{
+    state& own = *d_state;
+    const std::vector<sample>& data = own.builder.data();
+    if (data.empty())
+        throw std::invalid_argument("filler must follow a frame");
+    const iq_view filler = own.prepare(symbols);
+    for (size_t i = 0; i < symbols; ++i)
+        filler.set(i, own.last_gain * data[splitmix(0, own.fillers++) % data.size()]);
+    own.write(symbols, samples);
     own.in_burst = true;
 }
 
 void modem_tx::write_tail(std::vector<sample>& samples)
 {
-    if (!std::exchange(d_state->in_burst, false))
+    state& own = *d_state;
+    if (!std::exchange(own.in_burst, false))
         return;
-    const iq_view silence = d_state->shaper.prepare(tail_symbols);
-    std::fill_n(silence.re, tail_symbols, 0);
-    std::fill_n(silence.im, tail_symbols, 0);
-    d_state->shaper.write(tail_symbols, samples);
+    const size_t count = tail_symbols + (own.level > 0 ? own.reducer->delay() : 0);
+    const iq_view silence = own.prepare(count);
+    std::fill_n(silence.re, count, 0);
+    std::fill_n(silence.im, count, 0);
+    own.write(count, samples);
 }
 
 } // namespace gr::shaping

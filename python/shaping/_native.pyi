@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from gnuradio import gr
@@ -14,6 +14,7 @@ OK: int
 NOT_BITS: int
 MAX_PACKET_BYTES: int
 MAX_THREADS: int
+FIRST_USER_MODE: int
 HARMFUL_CLIPPING: float
 
 def simd_targets() -> list[str]: ...
@@ -90,6 +91,18 @@ class Ldpc:
     def decode(self, llr: _Ratios, /) -> tuple[Bytes, Flags, _Iterations]: ...
 
 class Link:
+    @overload
+    def __init__(
+        self,
+        code: Ldpc,
+        matcher: Codec | None,
+        points: Sequence[complex],
+        labels: Sequence[int],
+        distribution: Sequence[float],
+        order: Sequence[int],
+        /,
+    ) -> None: ...
+    @overload
     def __init__(
         self,
         code: Ldpc,
@@ -128,17 +141,30 @@ def ldpc_decoder_fb(code: ldpc.Ldpc) -> frame_block: ...
 def link_dematcher_bb(link: link.Link, packed: bool = False) -> frame_block: ...
 
 class Mode:
-    def __init__(self, name: str, id: int, coding: Link, pilot_spacing: int, /) -> None: ...
+    def __init__(
+        self, name: str, id: int, coding: Link, pilot_spacing: int, peak_limit_db: float, /
+    ) -> None: ...
+    def peak_to_average(self) -> float: ...
+
+def after_peak_reduction(symbols: Samples, limit_db: float, /) -> Samples: ...
+def mean_and_peak_power(symbols: Samples, limit_db: float, /) -> tuple[float, float]: ...
+
+class peak_reducer_cc(gr.sync_block):
+    def __init__(self, level: float, sps: float = 2) -> None: ...
+    def set_level(self, level: float) -> None: ...
+    def delay(self) -> int: ...
 
 class Sampling:
     def __init__(self, sps: float, offset: float, /) -> None: ...
 
 class ModemTx:
     def __init__(
-        self, modes: Sequence[Mode], mode: str, sampling: Sampling, amplitude: float, /
+        self, modes: Sequence[Mode], mode: str, sampling: Sampling, amplitude: float, peak: float, /
     ) -> None: ...
     def set_mode(self, name: str, /) -> None: ...
     def send(self, packet: bytes, /) -> None: ...
+    def frame(self, note: bytes, /) -> Samples: ...
+    def filler(self, symbols: int, /) -> Samples: ...
     def write(self, flush: bool, /) -> Samples: ...
 
 class ModemRx:
@@ -157,6 +183,7 @@ class transmitter(_Transmitter):
         mode: str,
         sampling: Sampling,
         amplitude: float,
+        peak: float,
         continuous: bool,
         padding: int,
         /,
@@ -173,6 +200,7 @@ class stream_transmitter(_Transmitter):
         mode: str,
         sampling: Sampling,
         amplitude: float,
+        peak: float,
         continuous: bool,
         padding: int,
         latency: float,

@@ -5,6 +5,7 @@
 
 #include <gnuradio/shaping/link.h>
 
+#include <cmath>
 #include <functional>
 #include <string>
 
@@ -17,7 +18,15 @@ struct mode {
     unsigned id;
     link coding;
     size_t pilot_spacing; ///< data symbols before each pilot; divides coding.symbols()
+    /// The level over the mean power to which the peaks are reduced; infinite for none.
+    double peak_limit_db = HUGE_VAL;
 };
+
+/// The ids from this one on are kept for users' own modes.
+constexpr unsigned first_user_mode = 112;
+
+/// The power that one sample in 10,000 exceeds, over the mean, as measured on idle frames.
+SHAPING_API double peak_to_average(const mode& used);
 
 constexpr size_t max_packet_bytes = size_t{1} << 20;
 
@@ -43,6 +52,9 @@ public:
     /// Takes effect from the next frame.
     void set_mode(const std::string& name);
 
+    /// From the next frame on, each mode's peak has this size, in place of `amplitude` for the RMS.
+    void set_peak(float size);
+
     /// Queues a packet of 1 to max_packet_bytes.
     void send(const uint8_t* data, size_t size);
 
@@ -59,6 +71,9 @@ public:
 
     /// The same with a note of up to 255 bytes for the other end's frame_report. It is no packet.
     void write_frame(std::vector<std::complex<float>>& samples, const std::vector<uint8_t>& note);
+
+    /// Appends that many symbols like the last frame's data, which keep the level between frames.
+    void write_filler(std::vector<std::complex<float>>& samples, size_t symbols);
 
     /// Ends a burst, if one is open: appends the last pulses and a short silence.
     void write_tail(std::vector<std::complex<float>>& samples);
@@ -95,6 +110,7 @@ struct frame_report {
     double clipped = 0;        ///< the share of its I and Q values that lay on a rail
     double compression_db = 0; ///< by how much an amplifier or clipping has shrunk the data
     uint64_t sample = 0;       ///< the input sample of its first symbol, counted from 0
+    unsigned mode_id = 0;      ///< also of a mode that the receiver lacks
 };
 
 class SHAPING_API modem_rx

@@ -62,17 +62,24 @@ float frame_decoder::exact_noise(link& coding, const std::vector<sample>& symbol
     return std::max((total(2) / total(0) - excess * excess) / std::norm(1 + excess), 1e-5F);
 }
 
-bool frame_decoder::decode(frame_job& job, link& coding)
+bool frame_decoder::decode(frame_job& job, own_mode& used)
 {
+    link& coding = used.coding;
     const frame_layout layout(*job.used);
     frame_report& report = job.report;
     const size_t count = coding.symbols();
     d_demodulator.run(job.window, job.found, layout, d_frame);
     const iq_view data = d_frame.symbols.start();
-    const distortion found =
-        estimate_distortion(data, count, coding.power_moments(), d_frame.noise_variance);
-    if (found.gain != 1)
-        adjust(data, count, 0, 0, 1 / found.gain);
+    const allowance& reduction = used.reduction;
+    if (reduction.scale != 1)
+        adjust(data, count, 0, 0, reduction.scale);
+    const float noise =
+        std::max(d_frame.noise_variance - reduction.known_error, 0.1F * d_frame.noise_variance);
+    distortion found = estimate_distortion(data, count, reduction.power_moments,
+                                           noise * reduction.scale * reduction.scale);
+    found.noise_variance += (1 + found.noise_variance) * (1 / std::norm(reduction.data_gain) - 1);
+    if (found.gain * reduction.data_gain != 1)
+        adjust(data, count, 0, 0, 1 / (found.gain * reduction.data_gain));
     report.symbols.resize(count + iq_buffer::slack);
     interleave(data, count, report.symbols.data());
     report.symbols.resize(count);
@@ -91,7 +98,11 @@ bool frame_decoder::decode(frame_job& job, link& coding)
     report.clock_ppm = 1e6 * d_frame.clock;
     // Above 20 dB, distortion too slight to be sure of can still outweigh the noise.
     const bool in_doubt = found.gain != 1 || found.bursts > 0 || found.noise_variance < 0.01F;
-    if (good && in_doubt)
+    if (good)
+        report.note = note_in(job.bytes);
+    // A station picks its rate by the SNR, for which the pilots alone are too few.
+    const bool adapts = !report.note.empty() && report.note[0] == station_note;
+    if (good && (in_doubt || adapts))
         report.snr_db = -10 * std::log10(exact_noise(coding, report.symbols));
     else if (good || !job.cut_short)
         report.snr_db = -10 * std::log10(found.noise_variance + found.bursts);
@@ -102,6 +113,8 @@ void frame_decoder::operator()(frame_job& job)
 {
     frame_report& report = job.report;
     report.mode = job.used != nullptr ? job.used->name : "";
+    report.mode_id = job.found.header.mode;
+    report.note.clear();
     report.counter = job.found.header.counter;
     report.carrier_offset = job.found.frequency;
     report.snr_db = job.found.snr_db;
@@ -109,13 +122,12 @@ void frame_decoder::operator()(frame_job& job)
     report.compression_db = report.clock_ppm = report.iterations = 0;
     if (!job.has_samples)
         report.symbols.clear();
-    const bool good = job.has_samples &&
-                      decode(job, d_links.try_emplace(job.used, job.used->coding).first->second);
+    const bool good =
+        job.has_samples && decode(job, d_modes.try_emplace(job.used, *job.used).first->second);
     report.error = good                  ? ""
                    : job.used == nullptr ? "unknown_format"
                    : job.cut_short       ? "truncated"
                                          : "undecodable";
-    report.note = good ? note_in(job.bytes) : std::vector<uint8_t>();
 }
 
 } // namespace gr::shaping

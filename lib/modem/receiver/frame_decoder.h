@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/receiver/allowance.h"
 #include "modem/receiver/frame_demodulator.h"
 #include "modem/receiver/frame_job.h"
 
@@ -21,13 +22,20 @@ public:
     void operator()(frame_job& job);
 
 private:
-    bool decode(frame_job& job, link& coding);
+    struct own_mode {
+        explicit own_mode(const mode& used) : coding(used.coding), reduction(used) {}
+
+        link coding; // a link serves one thread
+        allowance reduction;
+    };
+
+    bool decode(frame_job& job, own_mode& used);
     void demap(const link& coding, const frame_layout& layout, const sample* symbols,
                float noise_variance);
     float exact_noise(link& coding, const std::vector<sample>& symbols);
 
     frame_demodulator d_demodulator;
-    std::map<const mode*, link> d_links; // a link serves one thread
+    std::map<const mode*, own_mode> d_modes;
     equalised_frame d_frame{};
     std::vector<float> d_variances;
     std::vector<float> d_llr;

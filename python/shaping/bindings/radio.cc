@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/shaping/peak_reducer.h>
+#include <gnuradio/shaping/peaks.h>
 #include <gnuradio/shaping/radio_blocks.h>
 
 namespace gr::shaping
@@ -37,7 +39,7 @@ py::dict fields_of(const frame_report& report)
                     "good"_a = report.counts.good, "bad"_a = report.counts.bad,
                     "missed"_a = report.counts.missed, "inverted"_a = report.inverted,
                     "clipped"_a = report.clipped, "compression_db"_a = report.compression_db,
-                    "sample"_a = report.sample);
+                    "sample"_a = report.sample, "mode_id"_a = report.mode_id);
 }
 
 // Runs the receiver without the GIL, and lists each frame's fields with its packets.
@@ -56,36 +58,85 @@ py::list collect(Run run)
     for (auto& [report, packets] : frames) {
         py::dict fields = fields_of(report);
         fields["symbols"] = array_of(std::move(report.symbols));
+        fields["note"] = py::bytes(std::string(report.note.begin(), report.note.end()));
         fields["packets"] = std::vector<py::bytes>(packets.begin(), packets.end());
         found.append(fields);
     }
     return found;
 }
 
+// What a call appends, without the GIL.
+template <class Write>
+array<sample> written(Write write)
+{
+    std::vector<sample> samples;
+    {
+        const py::gil_scoped_release release;
+        write(samples);
+    }
+    return array_of(std::move(samples));
+}
+
+// A `peak` of 0 leaves the level to `amplitude`.
+modem_tx sender(mode_list modes, const std::string& name, sampling samples, float amplitude,
+                float peak)
+{
+    modem_tx modem(std::move(modes), name, samples, amplitude);
+    if (peak != 0)
+        modem.set_peak(peak);
+    return modem;
+}
+
+void bind_peaks(py::module& module)
+{
+    module.def("after_peak_reduction", [](const array<sample>& x, double limit_db) {
+        const std::vector<sample> symbols(x.data(), x.data() + x.size());
+        return written([&](auto& heard) { heard = after_peak_reduction(symbols, limit_db); });
+    });
+    module.def("mean_and_peak_power", [](const array<sample>& x, double limit_db) {
+        const signal_power power = power_of({x.data(), x.data() + x.size()}, limit_db);
+        return std::pair(power.mean, power.peak);
+    });
+    block_class<peak_reducer_cc, gr::sync_block>(
+        module, "peak_reducer_cc",
+        "Holds a signal's envelope to `level`, and adds nothing beyond 0.7 symbol rates.")
+        .def(py::init(&peak_reducer_cc::make), py::arg("level"), py::arg("sps") = 2)
+        .def("set_level", &peak_reducer_cc::set_level, py::arg("level"))
+        .def("delay", &peak_reducer_cc::delay, "In samples.");
+}
+
 void bind_modem(py::module& module)
 {
-    py::class_<mode>(module, "Mode").def(py::init<std::string, unsigned, link, size_t>());
+    py::class_<mode>(module, "Mode")
+        .def(py::init<std::string, unsigned, link, size_t, double>())
+        .def("peak_to_average", &peak_to_average, py::call_guard<py::gil_scoped_release>());
 
     py::class_<sampling>(module, "Sampling").def(py::init<double, double>());
 
     py::class_<modem_tx>(module, "ModemTx")
-        .def(py::init<mode_list, const std::string&, sampling, float>())
+        .def(py::init(&sender))
         .def("set_mode", &modem_tx::set_mode)
         .def("send",
              [](modem_tx& self, const py::object& packet) {
                  const auto bytes = vector_of(packet);
                  self.send(bytes.data(), bytes.size());
              })
+        .def("frame",
+             [](modem_tx& self, const std::string& note) {
+                 return written(
+                     [&](auto& samples) { self.write_frame(samples, {note.begin(), note.end()}); });
+             })
+        .def("filler",
+             [](modem_tx& self, size_t symbols) {
+                 return written([&](auto& samples) { self.write_filler(samples, symbols); });
+             })
         .def("write", [](modem_tx& self, bool flush) {
-            std::vector<sample> samples;
-            {
-                const py::gil_scoped_release release;
+            return written([&](auto& samples) {
                 while (flush ? self.queued() > 0 : self.fills_frame())
                     self.write_frame(samples);
                 if (flush)
                     self.write_tail(samples);
-            }
-            return array_of(std::move(samples));
+            });
         });
 
     py::class_<modem_rx>(module, "ModemRx")
@@ -123,6 +174,8 @@ block_class<Block> bind_receiver(py::module& module, const char* name, const cha
 void bind_radio(py::module& module)
 {
     bind_modem(module);
+    bind_peaks(module);
+    module.attr("FIRST_USER_MODE") = first_user_mode;
     module.attr("HARMFUL_CLIPPING") = harmful_clipping;
     module.attr("MAX_THREADS") = modem_rx::max_threads;
     module.attr("MAX_PACKET_BYTES") = max_packet_bytes;
@@ -130,9 +183,9 @@ void bind_radio(py::module& module)
     bind_transmitter<transmitter>(module, "transmitter",
                                   "PDUs to samples; see shaping.transmitter().")
         .def(py::init([](mode_list modes, const std::string& name, sampling samples,
-                         float amplitude, bool continuous, size_t padding) {
-            return transmitter::make({std::move(modes), name, samples, amplitude}, continuous,
-                                     padding);
+                         float amplitude, float peak, bool continuous, size_t padding) {
+            return transmitter::make(sender(std::move(modes), name, samples, amplitude, peak),
+                                     continuous, padding);
         }))
         .def(
             "send",
@@ -150,11 +203,13 @@ void bind_radio(py::module& module)
 
     bind_transmitter<stream_transmitter>(module, "stream_transmitter",
                                          "Bytes to samples; see shaping.stream_transmitter().")
-        .def(py::init([](mode_list modes, const std::string& name, sampling samples,
-                         float amplitude, bool continuous, size_t padding, double latency) {
-            return stream_transmitter::make({std::move(modes), name, samples, amplitude},
-                                            continuous, padding, latency);
-        }));
+        .def(
+            py::init([](mode_list modes, const std::string& name, sampling samples, float amplitude,
+                        float peak, bool continuous, size_t padding, double latency) {
+                return stream_transmitter::make(
+                    sender(std::move(modes), name, samples, amplitude, peak), continuous, padding,
+                    latency);
+            }));
 
     bind_receiver<receiver>(module, "receiver", "Samples to PDUs; see shaping.receiver().")
         .def(py::init([](mode_list modes, sampling samples, size_t threads) {
