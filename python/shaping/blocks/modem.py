@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem as blocks."""
 
+from collections.abc import Sequence
+
 from .. import _native
 from ..arguments import flag, integer, real
 from ..modem.modem import AMPLITUDE, receiving, sending
-from ..modem.modes import DEFAULT_MODE
+from ..modem.modes import DEFAULT_MODE, Mode
 
 
 def _bursts(continuous: bool, padding: int) -> tuple[bool, int]:
@@ -12,36 +14,43 @@ def _bursts(continuous: bool, padding: int) -> tuple[bool, int]:
 
 
 def transmitter(
-    mode: str = DEFAULT_MODE,
+    mode: str | Mode = DEFAULT_MODE,
     sps: float = 2,
     amplitude: float = AMPLITUDE,
     continuous: bool = False,
     padding: int = 0,
     offset: float = 0.0,
+    peak: float | None = None,
+    modes: Sequence[Mode] = (),
 ) -> _native.transmitter:
     """A block that turns PDUs of 1 byte to 1 MiB on its port "in" into complex samples.
 
-    mode: one of modes(). set_mode(), or a name sent to the port "mode", changes it.
+    mode: a name from modes(), or a Mode. set_mode(), or a name sent to the port "mode",
+        changes it.
     sps: samples a symbol, any number from 1.5 to 1024.
     amplitude: the samples' RMS. I and Q are clipped at 1.
     continuous: whether idle frames fill the gaps between packets; otherwise bursts end.
     padding: zero samples after each burst. A HackRF needs 131072 to let a burst out, and 3145728
         if the flowgraph then ends.
     offset: where the signal's centre lies, in symbol rates.
+    peak: sets the level in place of `amplitude`: the size that one sample in 10,000 exceeds.
+    modes: further ones from Mode.of(), to change to by name.
     """
     return _native.transmitter(
-        *sending(mode, sps, amplitude, offset), *_bursts(continuous, padding)
+        *sending(mode, sps, amplitude, offset, peak, modes), *_bursts(continuous, padding)
     )
 
 
 def stream_transmitter(
-    mode: str = DEFAULT_MODE,
+    mode: str | Mode = DEFAULT_MODE,
     sps: float = 2,
     amplitude: float = AMPLITUDE,
     continuous: bool = False,
     padding: int = 0,
     offset: float = 0.0,
     latency: float = 0.02,
+    peak: float | None = None,
+    modes: Sequence[Mode] = (),
 ) -> _native.stream_transmitter:
     """A block that turns a stream of bytes into complex samples, and ends after the last.
 
@@ -49,27 +58,34 @@ def stream_transmitter(
     to fill their frame, and not at all if `continuous`. The other arguments are transmitter()'s.
     """
     return _native.stream_transmitter(
-        *sending(mode, sps, amplitude, offset),
+        *sending(mode, sps, amplitude, offset, peak, modes),
         *_bursts(continuous, padding),
         real("latency, in seconds,", latency, 0, 3600),
     )
 
 
-def receiver(sps: float = 2, offset: float = 0.0, threads: int = 0) -> _native.receiver:
+def receiver(
+    sps: float = 2, offset: float = 0.0, threads: int = 0, modes: Sequence[Mode] = ()
+) -> _native.receiver:
     """A block that finds frames of any mode in complex samples.
 
     sps: samples a symbol, any number from 1.5 to 1024.
     offset: where the signal's centre lies, in symbol rates.
     threads: how many decode frames; 0 takes one for each core, up to 8. The output is the same.
+    modes: the user's own, from Mode.of(), beside those of modes().
 
     Its port "out" gives the packets as PDUs. For each frame, "status" gives a dictionary with the
     fields of Frame, and "symbols" the equalised data symbols.
     """
-    return _native.receiver(*receiving(sps, offset, threads))
+    return _native.receiver(*receiving(sps, offset, threads, modes))
 
 
 def stream_receiver(
-    sps: float = 2, offset: float = 0.0, threads: int = 0, end_with_stream: bool = False
+    sps: float = 2,
+    offset: float = 0.0,
+    threads: int = 0,
+    end_with_stream: bool = False,
+    modes: Sequence[Mode] = (),
 ) -> _native.stream_receiver:
     """A block that turns complex samples into the bytes that a stream_transmitter() took.
 
@@ -78,5 +94,5 @@ def stream_receiver(
     byte. All else is as in receiver().
     """
     return _native.stream_receiver(
-        *receiving(sps, offset, threads), flag("end_with_stream", end_with_stream)
+        *receiving(sps, offset, threads, modes), flag("end_with_stream", end_with_stream)
     )

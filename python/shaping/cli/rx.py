@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from ..arguments import real
-from ..modem.modem import describe_report
+from ..modem.modem import describe_report, describe_unknown
 from ..radio import driver_log
 from ..radio.session import Listening
 from ..recordings import samples as recordings
@@ -138,7 +138,7 @@ def _loss(assembly: Assembly) -> str:
 
 def _why_nothing(report: dict[str, Any], incoming: Incoming) -> str:
     if incoming.newer or (report.get("error") == "unknown_format" and "failed" not in report):
-        return "the sender uses a newer format or mode; upgrade gr-shaping"
+        return describe_unknown(0 if incoming.newer else report["mode_id"])
     if report["good"]:
         return "frames arrived, but no file; 'gr_shaping tx' sends one"
     if "failed" in report:

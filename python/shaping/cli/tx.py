@@ -6,6 +6,7 @@ Transmitting needs a licence or a band that allows it; a cable needs an attenuat
 examples:
   gr_shaping tx photo.jpg --mode qam64-4.0 --iq photo.cs8
   gr_shaping tx photo.jpg --radio hackrf --frequency 2.45e9 --parity 10
+  gr_shaping tx photo.jpg --radio usrp --frequency 2.45e9 --mode qam64-4.0-peak --peak 0.9
 """
 
 import argparse
@@ -54,7 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PERCENT",
         help="add this share of repair packets, each of which stands in for any lost one",
     )
+    add = parser.add_mutually_exclusive_group().add_argument
     add("--amplitude", type=float, default=AMPLITUDE, help=f"RMS; default: {AMPLITUDE}")
+    add("--peak", type=float, metavar="LEVEL", help="sets the level by the peaks, up to 1")
     air.add_arguments(parser, transmit=True)
     output.add_json_flag(parser)
 
@@ -63,6 +66,8 @@ def run(arguments: argparse.Namespace) -> int:
     mode, signal = mode_named(arguments.mode), air.signal_of(arguments)
     repeat = integer("--repeat", arguments.repeat, _ENDLESS, 10**9)
     real("--amplitude", arguments.amplitude, 1e-6, 1)
+    if arguments.peak is not None:
+        real("--peak", arguments.peak, 1e-6, 1)
     if parity := real("--parity", arguments.parity, 0, 100):
         galois.library()
     radio = air.radio_of(arguments, transmit=True) if arguments.radio else None
@@ -87,7 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             if radio:
                 with driver_log.capturing() as log:
-                    session = Sending(radio, log, mode.name, arguments.amplitude)
+                    session = Sending(radio, log, mode.name, arguments.amplitude, arguments.peak)
                     session.send(packets(file))
             else:
                 _record(packets(file), mode, signal, arguments)
@@ -132,7 +137,7 @@ def _record(
     packets: Iterator[bytes], mode: Mode, signal: air.Signal, arguments: argparse.Namespace
 ) -> None:
     offset = signal.offset or 0
-    modem = ModemTx(mode.name, signal.sps, arguments.amplitude, offset)
+    modem = ModemTx(mode.name, signal.sps, arguments.amplitude, offset, arguments.peak)
     about = Description(mode.name, signal.sps, offset, signal.sample_rate, arguments.frequency)
     with recordings.writing(arguments.iq, arguments.format, about) as write:
         for packet in packets:

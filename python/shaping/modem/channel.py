@@ -25,6 +25,8 @@ class channel(gr.hier_block2):
         symbol rate, IQ imbalance of 0.3 dB and 2 degrees, a DC spike and 8-bit samples.
     doppler: of Rician fading, as a share of the symbol rate; 0 for none.
     k_factor: the direct path's power over the scattered power; 0 gives Rayleigh fading.
+    drive_db: puts an amplifier first (Rapp, of smoothness 2). It is the level of a sample of
+        size 1 over the amplifier's saturation. `snr_db` is then that of the saturated power.
     The signal's energy includes the echoes', and is the mean over the fading.
     """
 
@@ -37,6 +39,7 @@ class channel(gr.hier_block2):
         seed: int = 0,
         doppler: float = 0.0,
         k_factor: float = 10.0,
+        drive_db: float | None = None,
     ) -> None:
         port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "channel", port, port)
@@ -47,6 +50,9 @@ class channel(gr.hier_block2):
         severity = IMPAIRMENTS.index(choice("impairments", impairments, IMPAIRMENTS))
         seed = 4 * integer("seed", seed, 0, 1 << 28) + 1  # to GNU Radio, 0 means the time of day
         chain, k_factor = [], real("k_factor", k_factor, 0, 1e6)
+        self._drive = None if drive_db is None else blocks.multiply_const_cc(1)
+        if self._drive:
+            chain += [self._drive, _amplifier()]
         if real("doppler, as a share of the symbol rate,", doppler, 0, 0.01):
             chain.append(
                 channels.fading_model(8, doppler / self._sps, k_factor > 0, k_factor, seed + 3)
@@ -73,14 +79,45 @@ class channel(gr.hier_block2):
             chain.append(blocks.complex_to_interleaved_char(False, 127))
             chain.append(blocks.interleaved_char_to_complex(False, 127))
         self.connect(self, *chain, self)
-        self.set_snr_db(snr_db)
+        self._snr_db, self._power = snr_db, 1.0
+        if drive_db is None:
+            self.set_snr_db(snr_db)
+        else:
+            self.set_drive_db(drive_db)
+
+    def set_drive_db(self, drive_db: float) -> None:
+        if not self._drive:
+            raise ValueError("this channel has no amplifier; give it a drive_db at the start")
+        gain = 10 ** (real("drive_db", drive_db, -60, 40) / 20)
+        self._drive.set_k(gain)
+        self._power = min(gain * self._amplitude, 1) ** 2
+        self.set_snr_db(self._snr_db)
 
     def set_snr_db(self, snr_db: float) -> None:
         """As a radio's gain would be, the level is set so that the output has the RMS 0.25."""
         noise_power = self._sps / 10 ** (real("snr_db", snr_db, -50, 100) / 10)
-        gain = 0.25 / math.sqrt(1 + noise_power)
-        self._signal_gain.set_k(gain / self._amplitude)
+        gain = 0.25 / math.sqrt(self._power + noise_power)
+        self._signal_gain.set_k(gain if self._drive else gain / self._amplitude)
+        self._snr_db = snr_db
         self._noise_gain.set_k(gain * math.sqrt(noise_power))
+
+
+def _amplifier() -> gr.hier_block2:
+    """x / (1 + |x|**4) ** (1 / 4)"""
+    port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+    own = gr.hier_block2("amplifier", port, port)
+    power, fourth, quotient = (
+        blocks.complex_to_mag_squared(),
+        blocks.multiply_ff(),
+        blocks.divide_cc(),
+    )
+    roots = (blocks.transcendental("sqrt", "float") for _ in range(2))
+    own.connect(
+        own, power, fourth, blocks.add_const_ff(1), *roots, blocks.float_to_complex(), (quotient, 1)
+    )
+    own.connect(power, (fourth, 1))
+    own.connect(own, quotient, own)
+    return own
 
 
 def _noise(source: type, seed: int) -> gr.basic_block:

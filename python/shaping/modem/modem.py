@@ -2,7 +2,7 @@
 """The modem on NumPy arrays. docs/frames.md defines its signal."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native, arguments
 from ..arguments import Samples
-from .modes import DEFAULT_MODE, ROLL_OFF, mode_named, modes
+from .modes import DEFAULT_MODE, ROLL_OFF, USER_IDS, Mode, mode_named, with_own
 
 AMPLITUDE = 0.3
 """The usual RMS. I and Q of shaped QAM then pass 1 a few times in a million samples."""
@@ -19,13 +19,10 @@ AMPLITUDE = 0.3
 MIN_SPS, MAX_SPS = 1.5, 1024
 HALF_WIDTH = (1 + ROLL_OFF) / 2
 """Of the signal, in symbol rates."""
-
+REDUCED_HALF_WIDTH = 0.7
+"""The same with peak reduction."""
 
 HARMFUL_COMPRESSION_DB = 0.25
-
-
-def native_modes() -> list[_native.Mode]:
-    return [mode.codec for mode in modes().values()]
 
 
 def checked_sps(sps: float) -> float:
@@ -39,23 +36,38 @@ def sampling(sps: float, offset: float, half_width: float = 0) -> _native.Sampli
 
 
 def sending(
-    mode: str, sps: float, amplitude: float, offset: float
-) -> tuple[list[_native.Mode], str, _native.Sampling, float]:
+    mode: str | Mode,
+    sps: float,
+    amplitude: float,
+    offset: float,
+    peak: float | None,
+    modes: Sequence[Mode],
+) -> tuple[list[_native.Mode], str, _native.Sampling, float, float]:
     """The checked arguments of a native transmitter."""
-    checked = (
-        mode_named(mode).name,
-        sampling(sps, offset, HALF_WIDTH),
+    first = mode_named(mode, with_own(modes))
+    if peak is not None and amplitude != AMPLITUDE:
+        raise ValueError("amplitude and peak both set the level; give only one")
+    return (
+        [each.codec for each in with_own([*with_own(modes), first])],
+        first.name,
+        sampling(sps, offset, HALF_WIDTH if first.peak_limit_db is None else REDUCED_HALF_WIDTH),
         arguments.real("amplitude", amplitude, 1e-6, 1),
+        0 if peak is None else arguments.real("peak", peak, 1e-6, 1),
     )
-    return native_modes(), *checked
 
 
 def receiving(
-    sps: float, offset: float, threads: int
+    sps: float, offset: float, threads: int, modes: Sequence[Mode]
 ) -> tuple[list[_native.Mode], _native.Sampling, int]:
     """The checked arguments of a native receiver."""
     checked = sampling(sps, offset), arguments.integer("threads", threads, 0, _native.MAX_THREADS)
-    return native_modes(), *checked
+    return [each.codec for each in with_own(modes)], *checked
+
+
+def describe_unknown(mode_id: int) -> str:
+    if mode_id in USER_IDS:
+        return f"the sender uses the user's mode {mode_id}, which this receiver was not given"
+    return "the sender uses a newer format or mode; upgrade gr-shaping"
 
 
 def describe_report(report: Mapping[str, Any]) -> str:
@@ -66,6 +78,8 @@ def describe_report(report: Mapping[str, Any]) -> str:
         "{mode}: SNR {snr_db:.1f} dB, offset {carrier_offset:+.2%}, {iterations} iterations; "
         "frames {good} good, {bad} bad, {missed} missed"
     ).format(**report)
+    if report.get("error") == "unknown_format" and report.get("mode_id", 0) in USER_IDS:
+        line = describe_unknown(report["mode_id"]) + line
     if report.get("inverted"):
         line += "; I and Q are swapped"
     if report.get("clipped", 0) >= _native.HARMFUL_CLIPPING:
@@ -80,7 +94,7 @@ class Frame:
     """What the receiver learnt from a frame. The counts include it."""
 
     error: str
-    """Empty, or "undecodable", "truncated", or "unknown_format" for one of a later release."""
+    """Empty, "undecodable", "truncated", or "unknown_format" for a mode that is not known."""
     mode: str
     counter: int
     snr_db: float
@@ -103,6 +117,9 @@ class Frame:
     """Where it began: the index of its first symbol among all samples fed."""
     compression_db: float = 0.0
     """By how much an amplifier or clipping has shrunk the data symbols beside the pilots."""
+    mode_id: int = 0
+    note: bytes = field(default=b"", repr=False)
+    """What a stream or a station tells the other end beside the packets."""
 
     @property
     def ok(self) -> bool:
@@ -114,18 +131,21 @@ class ModemTx:
 
     def __init__(
         self,
-        mode: str = DEFAULT_MODE,
+        mode: str | Mode = DEFAULT_MODE,
         sps: float = 2,
         amplitude: float = AMPLITUDE,
         offset: float = 0.0,
+        peak: float | None = None,
+        modes: Sequence[Mode] = (),
     ) -> None:
-        self._modem = _native.ModemTx(*sending(mode, sps, amplitude, offset))
+        self._modem = _native.ModemTx(*sending(mode, sps, amplitude, offset, peak, modes))
+        self._modes = with_own([*with_own(modes), mode_named(mode, with_own(modes))])
         self._lock = threading.Lock()
 
     def set_mode(self, name: str) -> None:
         """Takes effect from the next frame."""
         with self._lock:
-            self._modem.set_mode(mode_named(name).name)
+            self._modem.set_mode(mode_named(name, self._modes).name)
 
     def send(self, packet: bytes) -> Samples:
         """Queues a packet of 1 byte to 1 MiB, and returns the frames that are now full."""
@@ -142,8 +162,10 @@ class ModemTx:
 class ModemRx:
     """The receiver without a flowgraph. The arguments are those of receiver()."""
 
-    def __init__(self, sps: float = 2, offset: float = 0.0, threads: int = 0) -> None:
-        self._modem = _native.ModemRx(*receiving(sps, offset, threads))
+    def __init__(
+        self, sps: float = 2, offset: float = 0.0, threads: int = 0, modes: Sequence[Mode] = ()
+    ) -> None:
+        self._modem = _native.ModemRx(*receiving(sps, offset, threads, modes))
         self._lock = threading.Lock()
 
     def feed(self, samples: ArrayLike) -> list[Frame]:

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The modem's modes, which are the rows of modes.csv."""
+"""The modem's modes: the rows of the three tables in this folder, and users' own."""
 
 import csv
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -10,16 +12,24 @@ from typing import Any
 import numpy as np
 
 from .. import _native
+from ..arguments import integer, real
 from ..link.link import Link
+from ..link.plan import Layout
+from ..link.quadrant import Quadrant
+from ..matchers.b2b.design import B2B
+from ..targets.maxwell_boltzmann import maxwell_boltzmann
 
 DEFAULT_MODE = "qam64-4.0"
 HEAD_SYMBOLS = 176
 ROLL_OFF = 0.25
+USER_IDS = range(_native.FIRST_USER_MODE, 128)
+
+_PILOT_SPACINGS = {4: 36, 16: 45, 64: 60, 256: 81, 1024: 90}
 
 
 @dataclass(frozen=True)
 class Mode:
-    """A link and its pilots. A frame's header names it by `id`."""
+    """A link and its pilots. A frame's header names it by `id`. Mode.of() makes one of any link."""
 
     name: str
     id: int
@@ -29,13 +39,82 @@ class Mode:
     frame: str
     pilot_spacing: int
     threshold_db: float
-    """The measured Es/N0 at which one frame in a hundred is lost."""
+    """The measured Es/N0 at which one frame in a hundred is lost; NaN if it is not known."""
     distribution: tuple[float, ...]
     """The link's, rounded; working it out for every mode would delay a receiver by seconds."""
+    peak_limit_db: float | None = None
+    """The level, over the symbols' mean power, to which the transmitter reduces the peaks."""
+    code: str | None = None
+    """Left out, the link picks it."""
+    points: tuple[complex, ...] = ()
+    """With `target`, a quadrant that takes the place of the square one."""
+    target: tuple[float, ...] = ()
+    reported_db: float | None = None
+    """What a receiver reports at the threshold: less, by its own loss and by the distortion."""
+    is_rung: bool = False
+    """Whether it is there only for a Station's ladder."""
+    design: tuple[float, ...] = ()
+    """The entropy, m and j that the link picks for guarded b2b; picking them again is slow."""
+    own_link: Link | None = field(default=None, compare=False, repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        link: Link,
+        id: int = USER_IDS[0],
+        name: str = "",
+        peak_limit_db: float | None = None,
+        threshold_db: float | None = None,
+    ) -> "Mode":
+        """A mode for the transmitter's `mode` and the receiver's `modes`; both need the same.
+
+        id: from 112 to 127, which no release will use.
+        peak_limit_db: reduces the peaks to this level over the mean power, such as 3.
+        threshold_db: the Es/N0 that it needs, for a Station's ladder.
+        """
+        if not isinstance(link, Link):
+            raise TypeError(
+                f"link must be such as shaping.Link(64, 4.2), not {type(link).__name__}"
+            )
+        id = integer("id", id, USER_IDS[0], USER_IDS[-1])
+        if not isinstance(name, str) or name in _table():
+            raise ValueError(f"name must be a text that no mode has yet, not {name!r:.40}")
+        usual = _PILOT_SPACINGS[
+            min(_PILOT_SPACINGS, key=lambda qam: abs(math.log(qam / link.qam) - 0.01))
+        ]
+        spacings = (size for size in range(8, 128) if link.symbols % size == 0)
+        return cls(
+            name or f"user-{id}",
+            id,
+            link.qam,
+            link.bits_per_symbol,
+            link.design.label if link.design else "uniform",
+            link.fec.frame,
+            min(spacings, key=lambda size: abs(size - usual)),
+            math.nan if threshold_db is None else real("threshold_db", threshold_db, -20, 60),
+            tuple(link.distribution.tolist()),
+            None if peak_limit_db is None else real("peak_limit_db", peak_limit_db, 0, 20),
+            own_link=link,
+        )
 
     @cached_property
     def link(self) -> Link:
-        return Link(self.qam, self.bits_per_symbol, self.matcher, self.frame)
+        if self.own_link:
+            return self.own_link
+        if self.design:
+            entropy, m, j = self.design
+            layout = Layout(self.qam, self.frame)
+            target = maxwell_boltzmann(layout.amplitudes, entropy)
+            guarded = B2B(target, layout.values, int(m), j=int(j))
+            return Link(self.qam, None, guarded, self.frame, code=self.code)
+        limit = "mean" if self.peak_limit_db is None else "peak"
+        link = Link(
+            self.qam, self.bits_per_symbol, self.matcher, self.frame, code=self.code, limit=limit
+        )
+        if not (self.points and link.design):
+            return link
+        design = B2B(self.target, link.design.n, link.design.m, overflow="steer")
+        return Link(Quadrant(self.points), None, design, self.frame, code=link.fec.rate)
 
     @property
     def frame_symbols(self) -> int:
@@ -53,42 +132,89 @@ class Mode:
         return 1 - 8 * self.packet_bytes / (self.frame_symbols * self.link.bits_per_symbol)
 
     @cached_property
+    def peak_to_average_db(self) -> float:
+        """Of the power that one sample in 10,000 exceeds. With `threshold_db`, the peak SNR."""
+        return 10 * math.log10(self.codec.peak_to_average())
+
+    @cached_property
     def codec(self) -> _native.Mode:
-        shares = np.array(self.distribution) / sum(self.distribution)
-        return _native.Mode(self.name, self.id, self.link.codec_for(shares), self.pilot_spacing)
+        coding = self.link.codec_for(np.array(self.distribution) / sum(self.distribution))
+        limit = math.inf if self.peak_limit_db is None else self.peak_limit_db
+        return _native.Mode(self.name, self.id, coding, self.pilot_spacing, limit)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("link", "codec")}
 
+    def __str__(self) -> str:
+        return self.name
+
+
+def _from_row(row: dict[str, str], is_rung: bool) -> Mode:
+    def numbers(column: str, kind: type = float) -> Any:
+        return tuple(map(kind, row.get(column, "").split()))
+
+    return Mode(
+        row["name"],
+        int(row["id"]),
+        int(row["qam"]),
+        float(row["bits_per_symbol"]),
+        row["matcher"],
+        row["frame"],
+        int(row["pilot_spacing"]),
+        float(row["threshold_db"]),
+        numbers("distribution"),
+        next(iter(numbers("peak_limit_db")), None),
+        row.get("code") or None,
+        numbers("points", complex),
+        numbers("target"),
+        next(iter(numbers("reported_db")), None),
+        is_rung,
+        numbers("design"),
+    )
+
 
 @cache
 def _table() -> dict[str, Mode]:
-    rows = csv.DictReader(Path(__file__).with_name("modes.csv").read_text().splitlines())
     return {
-        row["name"]: Mode(
-            row["name"],
-            int(row["id"]),
-            int(row["qam"]),
-            float(row["bits_per_symbol"]),
-            row["matcher"],
-            row["frame"],
-            int(row["pilot_spacing"]),
-            float(row["threshold_db"]),
-            tuple(map(float, row["distribution"].split())),
-        )
-        for row in rows
+        row["name"]: _from_row(row, name == "rungs.csv")
+        for name in ("modes.csv", "peak_modes.csv", "rungs.csv")
+        for row in csv.DictReader(Path(__file__).with_name(name).read_text().splitlines())
     }
 
 
 def modes() -> dict[str, Mode]:
-    """All modes by name, from the most robust to the fastest; those with short frames last."""
+    """All modes by name: those for mean power, for a peak limit, and for a Station's ladders."""
     return dict(_table())
 
 
-def mode_named(name: str) -> Mode:
-    if not isinstance(name, str) or name not in _table():
+def mode_named(name: str | Mode, others: Sequence[Mode] = ()) -> Mode:
+    if isinstance(name, Mode):
+        return name
+    known = _table() | {mode.name: mode for mode in others}
+    if not isinstance(name, str) or name not in known:
         raise ValueError(
             f"mode {name!r:.40} is unknown; use one that 'gr_shaping modes' lists, such as "
             f"{DEFAULT_MODE}"
         )
-    return _table()[name]
+    return known[name]
+
+
+def with_own(others: Sequence[Mode] | Mode) -> list[Mode]:
+    """The tables' modes and the user's."""
+    found = {mode.id: mode for mode in _table().values()}
+    for mode in others if isinstance(others, (list, tuple)) else [others]:
+        if not isinstance(mode, Mode):
+            raise TypeError(
+                f"modes must be a list of shaping.Mode.of(link), not of {type(mode).__name__}"
+            )
+        for other in () if found.get(mode.id) is mode else found.values():
+            if (other.id == mode.id or other.name == mode.name) and _signal(other) != _signal(mode):
+                raise ValueError(
+                    f"modes {other} and {mode} have the same id or name; give each its own"
+                )
+        found[mode.id] = mode
+    return list(found.values())
+
+
+def _signal(mode: Mode) -> tuple[Any, ...]:
+    return mode.id, mode.name, mode.link.fingerprint, mode.peak_limit_db

@@ -104,12 +104,16 @@ class Listening(_Session):
 
 
 class Sending(_Session):
-    def __init__(self, radio: Radio, log: DriverLog, mode: str, amplitude: float) -> None:
+    def __init__(
+        self, radio: Radio, log: DriverLog, mode: str, amplitude: float, peak: float | None = None
+    ) -> None:
         super().__init__(radio, log)
         # A slow radio has no use for seconds of zeros: only a HackRF behind UHD holds that many.
         most = max(int(2 * radio.sample_rate), 1 << 19) if radio.kind == "usrp" else 1 << 30
         self._padding = min(radio.preset.padding, most)
-        self._modem = transmitter(mode, radio.sps, amplitude, True, self._padding, self._offset)
+        self._modem = transmitter(
+            mode, radio.sps, amplitude, True, self._padding, self._offset, peak
+        )
         self._modem.set_min_output_buffer(0, 1 << 19)
         self._flowgraph.connect(self._modem, *self._chain[::-1])
         self._clock, self._reported = UnderflowClock(radio.sample_rate), 0

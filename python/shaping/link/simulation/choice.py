@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The code and bit order that suit a fading channel, found with the real decoder.
+"""The code, bit order and peak reduction that suit a channel, found with the real decoder.
 
 A link's own choices are for Gaussian noise. Fading asks for more parity: with them, a shaped link
 can lose to a uniform one.
@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from ..ldpc import data_bits
 from ..link import Link
 from .channels import Channel
+from .peaks import PeakLimited, usual_limit_db
 from .runner import needed_snr
 
 _FRAMES = 6
@@ -22,13 +23,13 @@ _FRAMES = 6
 def suited(make: Callable[..., Link], channel: Channel, keep_code: bool) -> Link:
     """`make` gives the link, and takes `code` and `bit_order`."""
     link = make()
-    if not channel.fades:
+    if not (channel.fades or (link.quadrant and not link.design)):
         return link
     if link.design and not keep_code:
         codes = list(data_bits(link.fec.frame))
         at = codes.index(link.fec.rate)
         link = _best(_feasible(make, codes[max(at - 3, 0) : at + 2]), channel)
-    # Of a uniform link too, or shaping would be flattered. Five levels keep their first one.
+    # Of a uniform link too, or shaping would be flattered. Only the last four levels move.
     fixed = max(len(link.bit_order) - 4, 0)
     orders = (
         link.bit_order[:fixed] + rest for rest in itertools.permutations(link.bit_order[fixed:])
@@ -46,11 +47,20 @@ def _feasible(make: Callable[..., Link], codes: list[str]) -> list[Link]:
 
 
 def _best(links: Iterable[Link], channel: Channel) -> Link:
+    return min(links, key=lambda link: _needed(link, channel))
+
+
+def reduced(link: Link, channel: Channel) -> PeakLimited:
+    """The channel behind the peak reduction with which the link needs the least peak SNR."""
+    levels = {
+        max(round(usual_limit_db(link.bits_per_symbol) + 0.3 * i, 2), 0) for i in range(-1, 3)
+    }
+    channels = (PeakLimited.measured(link, channel, level) for level in sorted(levels))
+    return min(channels, key=lambda own: _needed(link, own))
+
+
+def _needed(link: Link, channel: Channel) -> float:
     with ThreadPoolExecutor() as pool:
-
-        def snr(link: Link) -> float:
-            return statistics.mean(
-                pool.map(lambda seed: needed_snr(link, seed, 0.04, channel), range(_FRAMES))
-            )
-
-        return min(links, key=snr)
+        return statistics.mean(
+            pool.map(lambda seed: needed_snr(link, seed, 0.04, channel), range(_FRAMES))
+        )
