@@ -21,6 +21,7 @@ try:
         matcher_bb,
         matcher_pdu,
         matcher_vbb,
+        peak_reducer_cc,
         qam_mapper_bc,
         set_simd_target,
         simd_target,
@@ -33,8 +34,10 @@ from .blocks.grc import grc_change, grc_copies, grc_design, grc_fixed, grc_link,
 from .blocks.levels import detector, mapper, monitor
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
 from .blocks.stock import add_marker_bb, add_marker_cc, constellation, find_marker_cc
+from .blocks.transceiver import transceiver
 from .link.ldpc import Ldpc
 from .link.link import Link
+from .link.quadrant import Quadrant
 from .link.rates import best_target, bit_metric_rate, mutual_information
 from .matchers.b2b.design import B2B
 from .matchers.b2b.fixed_to_variable import FixedToVariable
@@ -48,6 +51,8 @@ from .matchers.variable_to_fixed import VariableToFixed
 from .modem.channel import channel
 from .modem.modem import Frame, ModemRx, ModemTx, describe_report
 from .modem.modes import Mode, modes
+from .modem.station.rates import ladder
+from .modem.station.station import Station
 from .targets.maxwell_boltzmann import maxwell_boltzmann
 from .targets.points import constellation_points, point_target
 from .targets.target import entropy
@@ -69,6 +74,8 @@ __all__ = [
     "ModemTx",
     "OneToOne",
     "OverflowWarning",
+    "Quadrant",
+    "Station",
     "TypicalSet",
     "VariableToFixed",
     "add_marker_bb",
@@ -91,6 +98,7 @@ __all__ = [
     "grc_fixed",
     "grc_link",
     "grc_live",
+    "ladder",
     "ldpc_decoder_fb",
     "ldpc_encoder_bb",
     "link_dematcher_bb",
@@ -107,6 +115,7 @@ __all__ = [
     "modes",
     "monitor",
     "mutual_information",
+    "peak_reducer_cc",
     "point_target",
     "qam_mapper_bc",
     "read_target",
@@ -117,6 +126,7 @@ __all__ = [
     "soft_demapper_cf",
     "stream_receiver",
     "stream_transmitter",
+    "transceiver",
     "transmitter",
 ]
 

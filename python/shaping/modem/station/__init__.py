@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A two-way link that picks its own rate. docs/station.md defines it."""
