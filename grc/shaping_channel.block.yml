@@ -38,6 +38,16 @@ parameters:
   dtype: real
   default: '10'
   hide: ${ 'none' if doppler else 'all' }
+- id: amplifier
+  label: Amplifier
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: drive_db
+  label: Drive (dB)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if amplifier else 'all' }
 
 inputs:
 - label: in
@@ -55,12 +65,16 @@ asserts:
 - ${ 0 <= doppler <= 0.01 }
 - ${ 0 <= k_factor <= 1e6 }
 - ${ 1e-6 <= amplitude <= 1 }
+- ${ -60 <= drive_db <= 40 }
 - ${ 0 <= seed <= 2**28 }
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed}, ${doppler}, ${k_factor})
+  make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed}, ${doppler}, ${k_factor}, ${drive_db} if ${amplifier} else None)
   callbacks:
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_drive_db(${live(drive_db)}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_change('${id}', lambda: self.${id}.set_snr_db(${live(snr_db)}))
@@ -74,6 +88,8 @@ documentation: |-
   Impairments: Offsets are a drifting carrier offset of 8 % of the symbol rate and a clock 50 ppm off. All adds echoes at -10 dB, phase noise, IQ imbalance, a DC spike and 8-bit samples.
 
   Doppler: above 0, the level fades. At 2.45 GHz and 1 Msymbol/s, 40 km/h is 9e-5. Rician K is the direct power over the scattered power, not in dB; 0 gives Rayleigh fading.
+
+  Amplifier: compresses the signal first, by Rapp's model. Drive is the level of a sample of size 1 over its saturation, and Es/N0 is then that of the saturated power.
 
   Input RMS: the transmitter's amplitude, from which the noise is scaled.
 

@@ -18,6 +18,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: modes
+  label: Own Modes
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if modes else 'part' }
 
 inputs:
 - label: samples
@@ -42,11 +47,11 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.receiver(${sps}, ${offset}, ${threads})
+  make: shaping.receiver(${sps}, ${offset}, ${threads}, ${modes})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'sps, offset and threads', ${live(sps)}, ${live(offset)}, ${live(threads)})
+    shaping.grc_fixed(self.${id}, '${id}', 'modes, sps, offset and threads', ${live(modes)}, ${live(sps)}, ${live(offset)}, ${live(threads)})
 
 documentation: |-
   Finds the Shaping Transmitter's frames, in any mode, and gives their packets as PDUs. It needs no AGC, filter or synchroniser before it, and follows carrier offsets up to a tenth of the symbol rate.
@@ -56,6 +61,8 @@ documentation: |-
   symbols: each frame's equalised symbols, for a QT GUI Constellation Sink of the type Complex Message.
 
   Samples per Symbol: any number from 1.5 to 1024. Offset: where the signal's centre lies. Swapped I and Q are recognised.
+
+  Own Modes: a list of the IDs of Shaping Mode blocks, as at the transmitter.
 
   Threads: how many decode frames; 0 takes one for each core, up to 8. The output is the same.
 

@@ -24,6 +24,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: modes
+  label: Own Modes
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if modes else 'part' }
 
 inputs:
 - label: samples
@@ -51,11 +56,11 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.stream_receiver(${sps}, ${offset}, ${threads}, end_with_stream=${end_with_stream})
+  make: shaping.stream_receiver(${sps}, ${offset}, ${threads}, ${end_with_stream}, ${modes})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'sps, offset, threads and end_with_stream', ${live(sps)}, ${live(offset)}, ${live(threads)}, ${live(end_with_stream)})
+    shaping.grc_fixed(self.${id}, '${id}', 'modes, sps, offset, threads and end_with_stream', ${live(modes)}, ${live(sps)}, ${live(offset)}, ${live(threads)}, ${live(end_with_stream)})
 
 documentation: |-
   Gives back the bytes that a Stream Transmitter took, in any mode. It needs no AGC, filter or synchroniser before it. The ports status and symbols are those of the Shaping Receiver.
@@ -65,6 +70,8 @@ documentation: |-
   Lost bytes are left out. The first byte after a gap has the tag shaping_gap, and the port gap gets a message; both hold the number of bytes lost. gaps() and lost() count them.
 
   Samples per Symbol: any number from 1.5 to 1024. Offset: where the signal's centre lies. Swapped I and Q are recognised.
+
+  Own Modes: a list of the IDs of Shaping Mode blocks, as at the transmitter.
 
   Threads: how many decode frames; 0 takes one for each core, up to 8. The output is the same.
 

@@ -13,7 +13,9 @@ parameters:
     qam64-4.0-uniform, qam64-4.5, qam64-4.5-uniform, qam64-5.0, qam64-5.0-uniform,
     qam256-6.0, qam256-6.0-uniform, qam256-6.4, qam256-6.4-uniform, qam1024-7.5,
     qam1024-7.5-uniform, qam1024-8.0, qam1024-8.0-uniform, qpsk-1.2-short, qam16-2.4-short,
-    qam16-2.4-short-uniform, qam64-4.0-short, qam64-4.0-short-uniform]
+    qam16-2.4-short-uniform, qam64-4.0-short, qam64-4.0-short-uniform,
+    qam16-2.4-peak, qam16-2.4-peak-uniform, qam64-4.0-peak, qam64-4.0-peak-uniform,
+    qam256-6.0-peak, qam256-6.0-peak-uniform]
 - id: sps
   label: Samples per Symbol
   dtype: real
@@ -22,7 +24,12 @@ parameters:
   label: Amplitude (RMS)
   dtype: real
   default: '0.3'
-  hide: part
+  hide: ${ 'all' if peak else 'part' }
+- id: peak
+  label: Peak (0 for none)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if peak else 'part' }
 - id: continuous
   label: Without Data
   dtype: bool
@@ -43,6 +50,11 @@ parameters:
   dtype: real
   default: '0.02'
   hide: ${ 'all' if continuous else 'part' }
+- id: modes
+  label: Own Modes
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if modes else 'part' }
 
 inputs:
 - label: bytes
@@ -61,7 +73,8 @@ outputs:
   optional: true
 
 asserts:
-- ${ mode in shaping.modes() }
+- ${ mode in shaping.modes() or mode in map(str, modes) }
+- ${ 0 <= peak <= 1 }
 - ${ 1.5 <= sps <= 1024 }
 - ${ abs(offset) <= sps / 2 - 0.625 }
 - ${ 1e-6 <= amplitude <= 1 }
@@ -70,14 +83,14 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.stream_transmitter(${mode}, ${sps}, ${amplitude}, ${continuous}, ${padding}, ${offset}, ${latency})
+  make: shaping.stream_transmitter(${mode}, ${sps}, 0.3 if ${peak} else ${amplitude}, ${continuous}, ${padding}, ${offset}, ${latency}, ${peak} or None, ${modes})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_change('${id}', lambda: self.${id}.set_mode(${live(mode)}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, continuous, padding, offset and latency', ${live(sps)}, ${live(amplitude)}, ${live(continuous)}, ${live(padding)}, ${live(offset)}, ${live(latency)})
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, peak, modes, continuous, padding, offset and latency', ${live(sps)}, ${live(amplitude)}, ${live(peak)}, ${live(modes)}, ${live(continuous)}, ${live(padding)}, ${live(offset)}, ${live(latency)})
 
 documentation: |-
   Turns a stream of bytes, such as a File Source's, into shaped, coded frames for a radio. It takes bytes only as fast as the samples leave, and ends after the last one. The Stream Receiver gives them back.
@@ -85,6 +98,10 @@ documentation: |-
   Mode: gr_shaping modes lists the SNR that each needs. It can change while running.
 
   Without Data: what to send while a live source is silent.
+
+  Peak: sets the level by the peaks, up to 1, in place of the RMS. On a radio whose peaks are the limit, use it with a -peak mode.
+
+  Own Modes: a list of the IDs of Shaping Mode blocks. Type one's name as the Mode.
 
   Padding: zero samples after a burst and at the end; new data cuts them short. A driver drops what it holds when the flowgraph ends. The default is enough for a HackRF, and a LimeSDR needs 5242880. A simulation needs none.
 

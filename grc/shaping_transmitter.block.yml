@@ -13,7 +13,9 @@ parameters:
     qam64-4.0-uniform, qam64-4.5, qam64-4.5-uniform, qam64-5.0, qam64-5.0-uniform,
     qam256-6.0, qam256-6.0-uniform, qam256-6.4, qam256-6.4-uniform, qam1024-7.5,
     qam1024-7.5-uniform, qam1024-8.0, qam1024-8.0-uniform, qpsk-1.2-short, qam16-2.4-short,
-    qam16-2.4-short-uniform, qam64-4.0-short, qam64-4.0-short-uniform]
+    qam16-2.4-short-uniform, qam64-4.0-short, qam64-4.0-short-uniform,
+    qam16-2.4-peak, qam16-2.4-peak-uniform, qam64-4.0-peak, qam64-4.0-peak-uniform,
+    qam256-6.0-peak, qam256-6.0-peak-uniform]
 - id: sps
   label: Samples per Symbol
   dtype: real
@@ -22,7 +24,12 @@ parameters:
   label: Amplitude (RMS)
   dtype: real
   default: '0.3'
-  hide: part
+  hide: ${ 'all' if peak else 'part' }
+- id: peak
+  label: Peak (0 for none)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if peak else 'part' }
 - id: continuous
   label: Between Packets
   dtype: bool
@@ -39,6 +46,11 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'none' if offset else 'part' }
+- id: modes
+  label: Own Modes
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if modes else 'part' }
 
 inputs:
 - id: in
@@ -57,7 +69,8 @@ outputs:
   optional: true
 
 asserts:
-- ${ mode in shaping.modes() }
+- ${ mode in shaping.modes() or mode in map(str, modes) }
+- ${ 0 <= peak <= 1 }
 - ${ 1.5 <= sps <= 1024 }
 - ${ abs(offset) <= sps / 2 - 0.625 }
 - ${ 1e-6 <= amplitude <= 1 }
@@ -65,14 +78,14 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.transmitter(${mode}, ${sps}, ${amplitude}, ${continuous}, ${padding}, ${offset})
+  make: shaping.transmitter(${mode}, ${sps}, 0.3 if ${peak} else ${amplitude}, ${continuous}, ${padding}, ${offset}, ${peak} or None, ${modes})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_change('${id}', lambda: self.${id}.set_mode(${live(mode)}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, continuous, padding and offset', ${live(sps)}, ${live(amplitude)}, ${live(continuous)}, ${live(padding)}, ${live(offset)})
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, peak, modes, continuous, padding and offset', ${live(sps)}, ${live(amplitude)}, ${live(peak)}, ${live(modes)}, ${live(continuous)}, ${live(padding)}, ${live(offset)})
 
 documentation: |-
   Turns PDUs of 1 byte to 1 MiB into shaped, coded frames with preamble and pilots, ready for a radio. The signal is 1.25 symbol rates wide.
@@ -82,6 +95,10 @@ documentation: |-
   Amplitude: I and Q are clipped at 1, which 0.3 almost never reaches.
 
   Between Packets: idle frames keep a radio or a simulation running. Bursts have the tags tx_sob and tx_eob.
+
+  Peak: sets the level by the peaks, up to 1, in place of the RMS. On a radio whose peaks are the limit, use it with a -peak mode.
+
+  Own Modes: a list of the IDs of Shaping Mode blocks. Type one's name as the Mode.
 
   Padding: zero samples after a burst. A HackRF holds a burst back unless 131072 follow.
 

@@ -8,8 +8,13 @@ parameters:
   label: QAM
   dtype: int
   default: '64'
-  options: ['4', '16', '64', '256', '1024']
-  option_labels: [QPSK, 16-QAM, 64-QAM, 256-QAM, 1024-QAM]
+  options: ['4', '16', '64', '256', '1024', '0']
+  option_labels: [QPSK, 16-QAM, 64-QAM, 256-QAM, 1024-QAM, A Quadrant]
+- id: quadrant
+  label: Quadrant
+  dtype: raw
+  default: None
+  hide: ${ 'all' if qam else 'none' }
 - id: bits_per_symbol
   label: Bits per Symbol
   dtype: real
@@ -55,16 +60,23 @@ parameters:
   label: CRC
   dtype: bool
   default: 'True'
+- id: limit
+  label: Limit
+  dtype: string
+  default: mean
+  options: [mean, peak]
+  option_labels: [Mean power, Peak power]
+  hide: ${ 'part' if limit == 'mean' else 'none' }
 
-value: ${ shaping.grc_link(qam, bits_per_symbol, matcher, design, frame, code, decoder, max_iterations, crc) }
+value: ${ shaping.grc_link(qam, bits_per_symbol, matcher, design, frame, code, decoder, max_iterations, crc, limit, quadrant) }
 
 templates:
   imports: from gnuradio import shaping
-  var_make: self.${id} = ${id} = shaping.grc_link(${qam}, ${bits_per_symbol}, ${matcher}, ${design}, ${frame}, ${code}, ${decoder}, ${max_iterations}, ${crc})
+  var_make: self.${id} = ${id} = shaping.grc_link(${qam}, ${bits_per_symbol}, ${matcher}, ${design}, ${frame}, ${code}, ${decoder}, ${max_iterations}, ${crc}, ${limit}, ${quadrant})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_link(${live(qam)}, ${live(bits_per_symbol)}, ${live(matcher)}, ${live(design)}, ${live(frame)}, ${live(code)}, ${live(decoder)}, ${live(max_iterations)}, ${live(crc)})))
+    shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_link(${live(qam)}, ${live(bits_per_symbol)}, ${live(matcher)}, ${live(design)}, ${live(frame)}, ${live(code)}, ${live(decoder)}, ${live(max_iterations)}, ${live(crc)}, ${live(limit)}, ${live(quadrant)})))
 
 documentation: |-
   Probabilistic amplitude shaping: a matcher, a DVB-S2 LDPC code and QAM of unit mean power. Enter this block's ID as the Link of a Link Modulator and a Link Demodulator. A frame has link.payload_bits bits in link.symbols symbols.
@@ -73,7 +85,11 @@ documentation: |-
 
   Matcher: None gives plain QAM with the same decoder, to compare with.
 
-  Design: the ID of a Shaping Design on 2, 4, 8 or 16 amplitudes, for 16, 64, 256 or 1024-QAM.
+  Design: the ID of a Shaping Design on 2, 4, 8 or 16 amplitudes, for 16, 64, 256 or 1024-QAM, or on a quadrant's points.
+
+  Quadrant: the ID of a Constellation Quadrant, for APSK, cross QAM or your own points.
+
+  Limit: Peak power makes the constellation round, for use with peak reduction.
 
   CRC: takes 32 bits of each frame. Without it, a frame with wrong data can pass as good.
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..link.link import Link
+from ..link.quadrant import Quadrant
 from ..matchers.catalogue import make_design
 from ..matchers.design import Design, require_design
 from ..matchers.design_file import load
@@ -55,10 +56,14 @@ def grc_link(
     decoder: str,
     max_iterations: int,
     crc: bool = False,
+    limit: str = "mean",
+    quadrant: Any = None,
 ) -> Link:
+    if not qam and not isinstance(quadrant, Quadrant):
+        raise TypeError("quadrant must be the ID of a Constellation Quadrant block")
     given = matcher == "design"
     return Link(
-        qam,
+        qam or quadrant,
         None if given else bits_per_symbol,
         require_design(design) if given else matcher,
         frame,
@@ -66,6 +71,7 @@ def grc_link(
         decoder=decoder,
         max_iterations=max_iterations,
         crc=crc,
+        limit=limit,
     )
 
 

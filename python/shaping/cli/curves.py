@@ -4,6 +4,7 @@
 import argparse
 import csv
 import io
+import math
 import sys
 from typing import Any
 
@@ -11,13 +12,23 @@ from ..files import write_atomically
 from ..link.link import Link
 from ..link.simulation.channels import Channel
 from ..link.simulation.error_rates import Point, snr_at
+from ..link.simulation.peaks import PeakLimited
 from . import output
 
-Curves = list[tuple[Link, list[Point]]]
+Curves = list[tuple[Link, Channel, list[Point]]]
 
 
-def report(curves: Curves, channel: Channel, arguments: argparse.Namespace) -> None:
-    links = [_figures(link, points, curves, channel) for link, points in curves]
+def _limit_db(channel: Channel) -> float | None:
+    """To which the peaks are reduced."""
+    return (
+        channel.limit_db
+        if isinstance(channel, PeakLimited) and channel.limit_db < math.inf
+        else None
+    )
+
+
+def report(curves: Curves, arguments: argparse.Namespace) -> None:
+    links = [_figures(*curve, curves) for curve in curves]
     if arguments.json:
         output.print_json(links)
     elif arguments.csv != "-":
@@ -28,19 +39,21 @@ def report(curves: Curves, channel: Channel, arguments: argparse.Namespace) -> N
     if arguments.plot:
         with output.plot(arguments.plot, 2) as row:
             for axes, rate in zip(row, ("fer", "ber"), strict=True):
-                draw(axes, curves, channel, rate)
+                draw(axes, curves, rate)
         print(f"wrote {arguments.plot}", file=sys.stderr)
 
 
-def _figures(link: Link, points: list[Point], curves: Curves, channel: Channel) -> dict[str, Any]:
-    threshold = snr_at(points)
-    twins = (
-        snr_at(its_points)
-        for other, its_points in curves
-        if link.design and not other.design
-        if abs(other.bits_per_symbol - link.bits_per_symbol) < 0.01
-    )
-    uniform = next(twins, None)
+def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) -> dict[str, Any]:
+    threshold, reduces = snr_at(points), _limit_db(channel) is not None
+
+    def gain(over_reduced: bool) -> float | None:
+        for other, its_channel, its_points in curves:
+            alike = not other.design and abs(other.bits_per_symbol - link.bits_per_symbol) < 0.01
+            if alike and (_limit_db(its_channel) is not None) == over_reduced:
+                uniform = snr_at(its_points)
+                return None if threshold is None or uniform is None else uniform - threshold
+        return None
+
     return {
         "qam": link.qam,
         "matcher": link.design.label if link.design else "uniform",
@@ -51,7 +64,10 @@ def _figures(link: Link, points: list[Point], curves: Curves, channel: Channel) 
         "channel": str(channel),
         "capacity_snr_db": channel.capacity_snr(link.bits_per_symbol),
         "threshold_db": threshold,
-        "gain_db": None if threshold is None or uniform is None else uniform - threshold,
+        "gain_db": gain(reduces) if link.design else None,
+        "limit": "peak" if isinstance(channel, PeakLimited) else "mean",
+        "peak_limit_db": _limit_db(channel),
+        "reduction_gain_db": gain(False) if reduces and not link.design else None,
         "points": [_row(point) for point in points],
     }
 
@@ -66,15 +82,13 @@ def _row(point: Point) -> dict[str, Any]:
 
 
 def _print(link: dict[str, Any]) -> None:
-    fading = "" if link["channel"] == "awgn" else ", bit order {bit_order}, on {channel}"
-    print(
-        ("{qam}-QAM, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}" + fading).format(
-            **link
-        )
-    )
+    title = "{qam}-QAM, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}"
+    title += ", bit order {bit_order}, on {channel}" * (link["channel"] != "awgn")
+    title += ", peaks reduced to {peak_limit_db} dB" * (link["peak_limit_db"] is not None)
+    print(title.format(**link))
     cells = {
         "": "",
-        "Es/N0": "{snr_db:.2f}",
+        "peak SNR" if link["limit"] == "peak" else "Es/N0": "{snr_db:.2f}",
         "frames": "{frames}",
         "errors": "{frame_errors}",
         "FER (95 % interval)": "{fer:.2e} ({fer_low:.1e} to {fer_high:.1e})",
@@ -85,13 +99,20 @@ def _print(link: dict[str, Any]) -> None:
     if (threshold := link["threshold_db"]) is not None:
         gap, gain = threshold - link["capacity_snr_db"], link["gain_db"]
         gained = "" if gain is None else f", a gain of {gain:.2f} dB over uniform"
+        if link["reduction_gain_db"] is not None:
+            gained = f", a gain of {link['reduction_gain_db']:.2f} dB from peak reduction"
         print(f"  FER 1e-2 at {threshold:.2f} dB, {gap:.2f} dB from capacity{gained}")
     print()
 
 
 def _write_csv(links: list[dict[str, Any]], path: str) -> None:
     names = ("qam", "matcher", "bits_per_symbol", "code", "frame", "capacity_snr_db")
-    rows = [{name: link[name] for name in names} | row for link in links for row in link["points"]]
+    more = ("peak_limit_db",) if links[0]["limit"] == "peak" else ()
+    rows = [
+        {name: link[name] for name in names + more} | row
+        for link in links
+        for row in link["points"]
+    ]
     text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
     writer.writeheader()
@@ -103,22 +124,33 @@ def _write_csv(links: list[dict[str, Any]], path: str) -> None:
         print(f"wrote {path}", file=sys.stderr)
 
 
-def draw(axes: Any, curves: Curves, channel: Channel, rate: str) -> None:
+def draw(axes: Any, curves: Curves, rate: str) -> None:
     """`rate` is "fer" or "ber". A point without errors shows as the upper end of its interval."""
-    for index, (link, points) in enumerate(curves):
+    for index, (link, channel, points) in enumerate(curves):
         rows, colour = [_row(point) for point in points], f"C{index}"
         snr, mean, low, high = (
             [row[key] for row in rows if row[rate]]
             for key in ("snr_db", rate, f"{rate}_low", f"{rate}_high")
         )
-        axes.plot(snr, mean, "o-", color=colour, markersize=4, label=str(link))
+        axes.plot(
+            snr,
+            mean,
+            "o-",
+            color=colour,
+            markersize=4,
+            label=str(link) + ", reduced" * (_limit_db(channel) is not None),
+        )
         axes.vlines(snr, low, high, colour)
         for row in rows:
             if not row[rate]:
                 axes.plot(row["snr_db"], row[f"{rate}_high"], "v", color=colour, fillstyle="none")
-    for index, bits in enumerate({round(link.bits_per_symbol, 2) for link, _ in curves}):
+    for index, bits in enumerate({round(link.bits_per_symbol, 2) for link, *_ in curves}):
         style = {"color": "black", "linestyle": ("--", ":", "-.")[index % 3]}
         axes.axvline(channel.capacity_snr(bits), label=f"capacity, {bits:g} bit", **style)
     label = "frame error rate" if rate == "fer" else "bit error rate"
-    axes.set(yscale="log", xlabel="Es/N0 (dB)", ylabel=label)
+    axes.set(
+        yscale="log",
+        xlabel="peak SNR (dB)" if isinstance(channel, PeakLimited) else "Es/N0 (dB)",
+        ylabel=label,
+    )
     output.legend_below(axes)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """send a file over a simulated channel and show what shaping gains
 
-The file goes through the matcher alone, then through a coded link, then through the whole modem.
+The file goes through the matcher alone, a coded link, the whole modem, and an amplifier.
 
 example:
   gr_shaping demo photo.jpg
@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from ..transfer.outgoing import opened
-from . import demo_link, demo_matcher, demo_modem, output
+from . import demo_amplifier, demo_link, demo_matcher, demo_modem, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
             ("matcher", demo_matcher.measure, demo_matcher.show),
             ("link", demo_link.measure, demo_link.show),
             ("modem", lambda path: demo_modem.measure(path, arguments.plot), demo_modem.show),
+            ("amplifier", demo_amplifier.measure, demo_amplifier.show),
         ):
             results[part] = measure(source)
             if not arguments.json:
@@ -48,5 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
                 show(results[part])
     if arguments.json:
         output.print_json({"bytes": size, **results})
-    shaped = (results["matcher"], results["link"]["shaped"], results["modem"]["shaped"])
+    shaped = (
+        results["matcher"],
+        *(results[part]["shaped"] for part in ("link", "modem", "amplifier")),
+    )
     return 0 if all(result["identical"] for result in shaped) else 1

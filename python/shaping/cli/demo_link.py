@@ -15,7 +15,7 @@ SNR_DB = 12.85  # halfway between the two thresholds
 
 
 def measure(source: Path) -> dict[str, Any]:
-    links = {"shaped": Link(64, 4.0), "uniform": Link(64, 4.0, "uniform")}
+    links = {"shaped": Link(64, 4.0, "steered"), "uniform": Link(64, 4.0, "uniform")}
     return {"snr_db": SNR_DB} | {name: _send(source, link) for name, link in links.items()}
 
 

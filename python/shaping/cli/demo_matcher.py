@@ -20,7 +20,7 @@ from . import output
 
 
 def measure(source: Path) -> dict[str, Any]:
-    design = B2B([0.8, 0.2], n=58320, j=10)
+    design = B2B([0.8, 0.2], n=58320, overflow="steer")
     # Nothing corrects errors here, so the threshold is 8 standard deviations from either level.
     sigma = levels(design, "ook")[1] / 16
     matcher, dematcher = _native.matcher_bb(design, True), _native.dematcher_bb(design, True)

@@ -25,15 +25,17 @@ _CLEAR_SNR_DB = 26
 
 
 def measure(source: Path, picture: str) -> dict[str, Any]:
-    results = {name: _send(source, mode_named(mode)) for name, mode in MODES.items()}
+    results = {
+        name: send(source, mode_named(mode), channel(SNR_DB)) for name, mode in MODES.items()
+    }
     _draw(picture)
     return {"snr_db": SNR_DB, "picture": picture, **results}
 
 
-def _send(source: Path, mode: Mode) -> dict[str, Any]:
-    sender, modem, inbox = transmitter(mode.name), receiver(), streaming.Inbox()
-    flowgraph, target = gr.top_block(), source.with_name(mode.name)
-    flowgraph.connect(sender, channel(SNR_DB), modem)
+def send(source: Path, mode: Mode, path: channel, peak: float | None = None) -> dict[str, Any]:
+    sender, modem, inbox = transmitter(mode.name, peak=peak), receiver(), streaming.Inbox()
+    flowgraph, target = gr.top_block(), source.with_name(f"{mode.name}, peak {peak}")
+    flowgraph.connect(sender, path, modem)
     flowgraph.msg_connect(modem, "out", inbox, "in")
     incoming = Incoming(str(target))
     with (
@@ -66,7 +68,7 @@ def show(result: dict[str, Any]) -> None:
         "> receiver"
     )
     show_both(result)
-    print(f"\nConstellation, histogram and spectrum are in {result['picture']}")
+    print(f"  constellation, histogram and spectrum are in {result['picture']}")
 
 
 def _capture(name: str) -> tuple[Samples, Samples]:

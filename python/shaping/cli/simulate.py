@@ -7,11 +7,12 @@ examples:
   gr_shaping simulate --qam 64 --bits-per-symbol 4.0 --plot gain.png
   gr_shaping simulate --qam 16 --rate 2.4 --matcher ccdm --snr 6.8:7.3:0.1 --csv ccdm.csv
   gr_shaping simulate --qam 64 --channel rayleigh
+  gr_shaping simulate --qam 256 --limit peak --plot peak.png
+  gr_shaping simulate --points apsk32 --rate 3.3
   gr_shaping simulate --max-frames 1e6 --scheduler tcp://127.0.0.1:8786
 """
 
 import argparse
-import functools
 import logging
 import math
 import os
@@ -19,32 +20,38 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
 
 from ..arguments import integer, real
 from ..link.ldpc import DECODERS, FRAMES
 from ..link.link import Link
 from ..link.plan import LEVELS, MATCHERS
+from ..link.quadrant_plan import EXPONENTS
 from ..link.simulation.channels import Channel
 from ..link.simulation.checkpoint import Checkpoint
-from ..link.simulation.choice import suited
 from ..link.simulation.error_rates import Point
 from ..link.simulation.runner import Simulation
-from ..matchers.design_file import load
 from . import curves, output
+from .simulated_links import cases_of
 
 _MAX_POINTS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("links").add_argument
-    add("--qam", type=int, choices=LEVELS, default=64, help="default: 64")
+    add("--qam", type=int, choices=LEVELS, help="default: 64")
+    add("--points", metavar="FILE", help="for --qam: apsk16, cross32, ... or a file")
+    add(
+        "--limit",
+        choices=EXPONENTS,
+        default="mean",
+        help="peak reduces the peaks, and takes every SNR as the peak SNR",
+    )
     add("--bits-per-symbol", "--rate", type=float, help="default: 2.4, 4, 6 or 8, by --qam")
     add(
         "--matcher",
         nargs="+",
-        default=["b2b", "uniform"],
-        help=f"{', '.join(MATCHERS)} or design files; default: b2b uniform",
+        help=f"{', '.join(MATCHERS)} or design files; default: uniform, and b2b or, with "
+        "--points or --limit peak, steered",
     )
     add("--frame", choices=FRAMES, default="normal")
     add("--code", help="the shaped links' code rate, such as 5/6; picked unless given")
@@ -67,7 +74,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     channel, snrs = Channel.named(arguments.channel), _snrs(arguments.snr or [])
-    links = _links(arguments, channel)
+    cases = cases_of(arguments, channel)
+    links = [link for link, _ in cases]
     limits = (
         integer("--errors", arguments.errors, 1, 10**9),
         integer("--max-frames", arguments.max_frames, 1, 10**12),
@@ -82,14 +90,18 @@ def run(arguments: argparse.Namespace) -> int:
     }
     if channel.fades:
         settings["channel"] = str(channel)
+    if arguments.limit == "peak":
+        settings["peak limits"] = [repr(vars(own)["limit_db"]) for _, own in cases]
     state = Checkpoint(settings, len(links), arguments.state)
     if done := sum(point.frames for curve in state.curves for point in curve):
         print(f"resuming after {done} frames from {state.path}", file=sys.stderr)
 
     with _workers(arguments) as workers:
-        for link, points in zip(links, state.curves, strict=True):
-            _measure(Simulation(*workers, *limits, channel), link, points, snrs, state)
-    curves.report(list(zip(links, state.curves, strict=True)), channel, arguments)
+        for (link, own), points in zip(cases, state.curves, strict=True):
+            _measure(Simulation(*workers, *limits, own), link, points, snrs, state)
+    curves.report(
+        [(*case, points) for case, points in zip(cases, state.curves, strict=True)], arguments
+    )
     state.finish()
     return 0
 
@@ -113,33 +125,6 @@ def _measure(
             simulation.curve(link, points, snrs)
         finally:
             state.save()
-
-
-def _links(arguments: argparse.Namespace, channel: Channel) -> list[Link]:
-    usual = {4: 1.5, 16: 2.4, 64: 4.0, 256: 6.0, 1024: 8.0}[arguments.qam]
-    decoding = {"decoder": arguments.decoder, "max_iterations": arguments.max_iterations}
-    names = [name for word in arguments.matcher for name in _split(word)]
-    links = {}
-    for name in names:
-        if name not in MATCHERS and not Path(name).exists():
-            raise ValueError(f"--matcher {name} is neither {', '.join(MATCHERS)} nor a design file")
-        rate = arguments.bits_per_symbol
-        make = functools.partial(
-            Link,
-            arguments.qam,
-            usual if rate is None and name in MATCHERS else rate,
-            name if name in MATCHERS else load(name),
-            arguments.frame,
-            code=arguments.code if name != "uniform" or len(names) == 1 else None,
-            **decoding,
-        )
-        link = suited(make, channel, keep_code=bool(arguments.code) or name not in MATCHERS)
-        links[link.fingerprint] = link
-    return list(links.values())
-
-
-def _split(word: str) -> list[str]:
-    return [word] if Path(word).exists() else word.replace(",", " ").split()
 
 
 def _snrs(words: list[str]) -> list[float]:
@@ -176,9 +161,7 @@ def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int]]:
             "--scheduler needs Dask; install python3-distributed with apt, or distributed with pip"
         ) from None
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
-        logging.getLogger(name).setLevel(
-            logging.CRITICAL + 1
-        )  # they log a lost scheduler at length
+        logging.getLogger(name).disabled = True  # each would log a lost scheduler at length
     with Client(arguments.scheduler, timeout=10) as client:
         try:
             if not client.nthreads():

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The links that gr_shaping simulate's flags ask for, each with its channel."""
+
+import argparse
+import functools
+import math
+import re
+from pathlib import Path
+
+from ..link.link import Link
+from ..link.plan import MATCHERS
+from ..link.quadrant import Quadrant
+from ..link.simulation.channels import Channel
+from ..link.simulation.choice import reduced, suited
+from ..link.simulation.peaks import PeakLimited
+from ..matchers.design_file import load
+from ..targets.points import constellation_points
+
+_USUAL_RATES = {4: 1.5, 16: 2.4, 32: 3.333, 64: 4.0, 128: 5.249, 256: 6.0, 1024: 8.0}
+
+
+def cases_of(arguments: argparse.Namespace, channel: Channel) -> list[tuple[Link, Channel]]:
+    """Under a peak limit a uniform link also runs unreduced, which shows the two gains apart."""
+    links = _links(arguments, channel)
+    if arguments.limit == "mean":
+        return [(link, channel) for link in links]
+    cases: list[tuple[Link, Channel]] = [(link, reduced(link, channel)) for link in links]
+    return cases + [
+        (link, PeakLimited.measured(link, channel, math.inf)) for link in links if not link.design
+    ]
+
+
+def _constellation(arguments: argparse.Namespace) -> int | Quadrant:
+    if not arguments.points:
+        return arguments.qam or 64
+    if arguments.qam:
+        raise ValueError("give only one of --qam and --points")
+    named = re.fullmatch(r"(apsk|cross|qam)(\d{1,3})", arguments.points)
+    return Quadrant(constellation_points(named[1], int(named[2])) if named else arguments.points)
+
+
+def _links(arguments: argparse.Namespace, channel: Channel) -> list[Link]:
+    points, rate = _constellation(arguments), arguments.bits_per_symbol
+    size = points if isinstance(points, int) else 4 * len(points)
+    usual = _USUAL_RATES.get(size, round(0.7 * math.log2(size), 1))
+    shaped = "steered" if arguments.points or arguments.limit == "peak" else "b2b"
+    words = arguments.matcher or [shaped, "uniform"][: 1 + (size.bit_count() == 1)]
+    names = [name for word in words for name in _split(word)]
+    links = {}
+    for name in names:
+        if name not in MATCHERS and not Path(name).exists():
+            raise ValueError(f"--matcher {name} is neither {', '.join(MATCHERS)} nor a design file")
+        make = functools.partial(
+            Link,
+            points,
+            usual if rate is None and name in MATCHERS else rate,
+            name if name in MATCHERS else load(name),
+            arguments.frame,
+            code=arguments.code if name != "uniform" or len(names) == 1 else None,
+            decoder=arguments.decoder,
+            max_iterations=arguments.max_iterations,
+            limit=arguments.limit,
+        )
+        link = suited(make, channel, keep_code=bool(arguments.code) or name not in MATCHERS)
+        links[link.fingerprint] = link
+    return list(links.values())
+
+
+def _split(word: str) -> list[str]:
+    return [word] if Path(word).exists() else word.replace(",", " ").split()
