@@ -13,7 +13,7 @@ from support.messages import wait_until
 def test_any_file_comes_back(size, tmp_path):
     (tmp_path / "file").write_bytes(bytes(size))
     results = figures("demo", tmp_path / "file")
-    for part in (results["link"], results["modem"]):
+    for part in (results["link"], results["modem"], results["amplifier"]):
         assert part["shaped"]["identical"] and not part["uniform"]["identical"]
     assert (tmp_path / "shaping-demo.png").read_bytes().startswith(b"\x89PNG")
     result = results["matcher"]
@@ -23,7 +23,7 @@ def test_any_file_comes_back(size, tmp_path):
 
 def test_the_sample_is_described():
     status, out, _ = command("demo")
-    assert status == 0 and out.count("identical") == 3 and out.count("damaged") == 2
+    assert status == 0 and out.count("identical") == 4 and out.count("damaged") == 3
 
 
 def test_missing_file_gets_one_line(tmp_path):

@@ -5,6 +5,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from gnuradio import shaping
 from gnuradio.shaping.link.simulation.error_rates import Point
@@ -84,7 +85,23 @@ def test_fading_gets_a_code_with_which_shaping_still_pays():
     sweep = ("--channel", "rayleigh", "--errors", 10, "--max-frames", 200)
     shaped, uniform = figures("simulate", *sweep)
     assert (shaped["code"], uniform["code"]) == ("3/4", "2/3") and shaped["gain_db"] > 0.2
-    assert shaped["snr_db"] < 16.1
+    assert shaped["threshold_db"] < 16.1
+
+
+def test_a_peak_limit_shows_both_gains_apart():
+    sweep = ("--limit", "peak", "--errors", 10, "--max-frames", 100, "--plot", "a.png")
+    shaped, reduced, plain = figures("simulate", *sweep)
+    assert 16.5 < shaped["threshold_db"] < 17.2 and 0.15 < shaped["gain_db"] < 0.5
+    assert reduced["reduction_gain_db"] > 2.3 and plain["peak_limit_db"] is None
+    assert plain["threshold_db"] == pytest.approx(19.8, abs=0.25)
+
+
+def test_points_from_a_name_or_a_file():
+    np.savetxt("points.txt", shaping.constellation_points("apsk", 16))
+    sweep = ("--frame", "short", "--snr", 7.2, 9, "--max-frames", 20)
+    found = figures("simulate", "--points", "apsk16", *sweep)
+    assert found == figures("simulate", "--points", "points.txt", *sweep)
+    assert [link["points"][1]["frame_errors"] for link in found] == [0, 0]
 
 
 def test_a_lost_scheduler_gives_one_line(tmp_path):

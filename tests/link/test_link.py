@@ -11,7 +11,11 @@ from support import GOLDEN, noisy, random_bits
 from support.second_modem import link_symbols
 
 RATES = {4: 1.0, 16: 2.4, 64: 4.0, 256: 6.0, 1024: 8.0}
-PINNED = json.loads((GOLDEN / "links.json").read_text())
+PINNED = {
+    k: v
+    for path in sorted(GOLDEN.glob("links*.json"))
+    for k, v in json.loads(path.read_text()).items()
+}
 
 
 @pytest.mark.native
@@ -32,8 +36,16 @@ def test_frames_follow_the_documented_mapping_and_come_back(qam, frame, matcher,
 
 @pytest.mark.parametrize("arguments", PINNED)
 def test_arguments_still_give_the_released_mapping(arguments):
-    qam, rate, matcher, frame = arguments.split()
-    assert Link(int(qam), float(rate), matcher, frame).fingerprint == PINNED[arguments]
+    qam, rate, matcher, frame, *more = arguments.split()
+    points = (
+        int(qam)
+        if qam.isdigit()
+        else shaping.Quadrant(
+            shaping.constellation_points(qam.split("-")[0], int(qam.split("-")[1]))
+        )
+    )
+    options = {"crc": "crc" in more, "limit": "peak" if "peak" in more else "mean"}
+    assert Link(points, float(rate), matcher, frame, **options).fingerprint == PINNED[arguments]
 
 
 @pytest.mark.parametrize("qam", [16, 64, 256, 1024])

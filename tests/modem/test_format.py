@@ -40,9 +40,10 @@ def test_the_golden_recording_still_gives_its_file(tmp_path):
 
 
 def test_released_modes_keep_their_meaning():
-    for name, pinned in json.loads((GOLDEN / "modes.json").read_text()).items():
-        mode = MODES[name]
-        assert f"{mode.id} {mode.pilot_spacing} {mode.link.fingerprint}" == pinned
+    stored = {
+        k: v for path in GOLDEN.glob("modes*.json") for k, v in json.loads(path.read_text()).items()
+    }
+    assert stored == {n: f"{m.id} {m.pilot_spacing} {m.link.fingerprint}" for n, m in MODES.items()}
     assert len({mode.id for mode in MODES.values()}) == len(MODES)
 
 
@@ -50,14 +51,17 @@ def test_released_modes_keep_their_meaning():
 def test_each_mode_is_as_listed(name, rng):
     mode, modem = MODES[name], shaping.ModemTx(name)
     shares = np.array(mode.distribution) / sum(mode.distribution)
-    assert shares == pytest.approx(mode.link.distribution, rel=1e-3)
+    assert shares == pytest.approx(mode.link.distribution, rel=1e-3, abs=1e-11)
     assert mode.frame == "short" or mode.overhead <= 0.04
-    if mode.matcher != "uniform":
+    if mode.matcher != "uniform" and not mode.is_rung:
         twin = MODES[name + "-uniform"]
-        assert twin.packet_bytes == mode.packet_bytes and twin.threshold_db > mode.threshold_db
+        needs = [
+            m.threshold_db + (m.peak_to_average_db if m.peak_limit_db else 0) for m in (mode, twin)
+        ]
+        assert twin.packet_bytes == mode.packet_bytes and needs[1] > needs[0] + 0.1
     packets = [rng.bytes(mode.packet_bytes) for _ in range(4)]
     samples = np.concatenate([*map(modem.send, packets), modem.flush()])
-    assert len(samples) == 2 * (4 * mode.frame_symbols + 96)
+    assert len(samples) == 2 * (4 * mode.frame_symbols + 96 + 80 * (mode.peak_limit_db is not None))
 
     def heard(margin):
         variance = 2 * 0.3**2 / 10 ** ((mode.threshold_db + margin) / 10)
@@ -69,12 +73,13 @@ def test_each_mode_is_as_listed(name, rng):
 def test_all_lists_of_modes_agree():
     import yaml
 
-    block = yaml.safe_load((ROOT / "grc/shaping_transmitter.block.yml").read_text())
-    assert (
-        block["parameters"][0]["options"]
-        == [row["name"] for row in figures("modes")]
-        == list(MODES)
-    )
+    named = [name for name, mode in MODES.items() if not mode.is_rung]
+    for name in ("transmitter", "stream_transmitter"):
+        block = yaml.safe_load((ROOT / f"grc/shaping_{name}.block.yml").read_text())
+        assert block["parameters"][0]["options"] == named
+    assert [row["name"] for row in figures("modes")] == list(MODES)
+    assert [line.split()[0] for line in command("modes")[1].splitlines()[1:-2]] == named
+    assert command("modes", "--ladder")[1].count("steered") > 40
     assert f"{MODES['qam64-4.0'].threshold_db:.2f} dB" in command("modes")[1]
 
 

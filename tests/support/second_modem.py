@@ -20,7 +20,29 @@ def sequence(seed, count):
     return bits_of(words)[:count]
 
 
+def quadrant_symbols(link, bits):
+    quadrant, count, size = link.quadrant, link.symbols, link.quadrant.label_bits
+    if design := link.design:
+        blocks, points = count // design.n, np.zeros(count, int)
+        points[: blocks * design.n] = design.encode(
+            bits[: blocks * design.m].reshape(blocks, -1)
+        ).ravel()
+        planes = [
+            np.array(quadrant.labels)[points] >> size - level & 1 for level in link.bit_order[:-1]
+        ]
+        bits = np.concatenate([*planes, bits[blocks * design.m :]])
+    word = link.fec.encode(bits).astype(int)
+    rows = iter(np.r_[word, word[2 * len(word) - (size + 2) * count :]].reshape(-1, count))
+    planes = {level: next(rows) if level else (next(rows), next(rows)) for level in link.bit_order}
+    labels = sum(planes[level] << size - level for level in range(1, size + 1))
+    x = np.array([quadrant.points[quadrant.labels.index(label)] for label in labels])
+    x = x.real * (1 - 2 * planes[0][0]) + 1j * x.imag * (1 - 2 * planes[0][1])
+    return x / (link.distribution @ abs(quadrant.points) ** 2) ** 0.5
+
+
 def link_symbols(link, payload):
+    if link.quadrant:
+        return quadrant_symbols(link, payload ^ sequence(2 << 32, len(payload)))
     bits, values, levels = (
         payload ^ sequence(2 << 32, len(payload)),
         2 * link.symbols,
