@@ -11,7 +11,8 @@ from .messages import wait_until
 HACKRF = ("--radio", "hackrf", "--frequency", "915M")
 B200, N210 = (f"type=soapy,driver={model}" for model in ("b200", "n210"))
 USRP = ("--radio", "usrp", "--frequency", "915M", "--args", B200)
-NO_NAMESPACE = "radio drivers run only in a network namespace, which needs root or user namespaces"
+NO_TUN = "a TUN device needs the right to open /dev/net/tun, as root has"
+NO_NAMESPACE = "this runs only in a network namespace, which needs root or user namespaces"
 
 
 @functools.cache

@@ -23,6 +23,7 @@ if "AIR" not in os.environ:  # outside Air's namespace, opening a USRP would sea
 
 faulthandler.enable()
 script, condition, parameters = [*sys.argv[1:], "{}"][:3]
+sys.path.insert(0, str(Path(script).parent))  # for embedded blocks
 application = Qt.QApplication([])
 flowgraph = runpy.run_path(script)[Path(script).stem](**json.loads(parameters))
 # Before GNU Radio 3.10.10 a stock Qt sink's destructor reads its widget, which PyQt has freed by
@@ -36,7 +37,10 @@ if hasattr(flowgraph, "flowgraph_started"):  # a newer GRC's Function Probes wai
 if isinstance(flowgraph, Qt.QWidget):
     flowgraph.show()
 deadline = time.monotonic() + 40
-while not (met := eval(condition, dict(vars(flowgraph)))) and time.monotonic() < deadline:
+while (
+    not (met := eval(condition, dict(vars(flowgraph), self=flowgraph)))
+    and time.monotonic() < deadline
+):
     time.sleep(0.02)
     application.processEvents()
 if isinstance(flowgraph, Qt.QWidget):

@@ -72,11 +72,12 @@ public:
     void setFrequency(int way, size_t, const std::string& name, double value,
                       const SoapySDR::Kwargs&) override
     {
-        air::log(way == SOAPY_SDR_TX, name, (name == "RF" ? d_rf : d_shift) = value);
+        air::log(way == SOAPY_SDR_TX, name,
+                 (name == "RF" ? d_ways[way].rf : d_ways[way].shift) = value);
     }
-    double getFrequency(int, size_t, const std::string& name) const override
+    double getFrequency(int way, size_t, const std::string& name) const override
     {
-        return name == "RF" ? d_rf : d_shift;
+        return name == "RF" ? d_ways[way].rf : d_ways[way].shift;
     }
 
     // A B2xx takes the largest power of two times the rate, but never twice it.
@@ -108,26 +109,30 @@ public:
         if (fault("start"))
             throw std::runtime_error("Unable to create buffer!");
         if (way == SOAPY_SDR_RX)
-            d_listener.emplace(d_rf - d_shift, d_rate);
-        return reinterpret_cast<SoapySDR::Stream*>(this);
+            d_listener.emplace(d_rx.rf - d_rx.shift, d_rate);
+        return reinterpret_cast<SoapySDR::Stream*>(&d_ways[way]);
     }
     size_t getStreamMTU(SoapySDR::Stream*) const override { return 16384; }
-    int activateStream(SoapySDR::Stream*, int, long long, size_t) override
+    int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override
     {
-        if (!d_listener)
-            d_sender.emplace(d_rf + d_shift);
-        d_active = true;
-        d_pace.reset();
-        d_done = 0;
+        chain& own = *reinterpret_cast<chain*>(stream);
+        if (&own == &d_tx)
+            d_sender.emplace(own.rf + own.shift);
+        own.active = true;
+        own.pace.reset();
+        own.done = 0;
         return 0;
     }
-    int deactivateStream(SoapySDR::Stream*, int, long long) override
+    int deactivateStream(SoapySDR::Stream* stream, int, long long) override
     {
+        chain& own = *reinterpret_cast<chain*>(stream);
+        own.active = false;
+        if (&own != &d_tx)
+            return 0;
         if (d_sender && d_is.is_usrp)
             play(d_held.size() / 2);
         d_held.clear();
         d_sender.reset();
-        d_active = false;
         return 0;
     }
 
@@ -137,20 +142,20 @@ public:
         if (const int error = trouble(timeout))
             return error;
         count = std::min<size_t>(count, 16384);
-        if (d_pace) {
+        if (d_tx.pace) {
             const int64_t excess = d_held.size() / 2 + count - d_is.held;
-            std::this_thread::sleep_until(d_pace->time_of(d_done + excess));
-            play(d_pace->now() - d_done);
+            std::this_thread::sleep_until(d_tx.pace->time_of(d_tx.done + excess));
+            play(d_tx.pace->now() - d_tx.done);
         } else if (d_held.size() / 2 > d_is.held / 2) {
-            d_pace.emplace(d_rate);
+            d_tx.pace.emplace(d_rate);
         }
         const auto* parts = static_cast<const float*>(channels[0]);
-        d_parts.resize(2 * count);
+        d_tx.parts.resize(2 * count);
         for (size_t i = 0; i < 2 * count; ++i)
-            d_parts[i] = static_cast<int>(127 * parts[i] + 256.5F) - 256;
+            d_tx.parts[i] = static_cast<int>(127 * parts[i] + 256.5F) - 256;
         if (d_is.wraps_at_one && *std::max_element(parts, parts + 2 * count) >= 1)
             air::log(true, "wrapped", 1);
-        d_held.insert(d_held.end(), d_parts.begin(), d_parts.end());
+        d_held.insert(d_held.end(), d_tx.parts.begin(), d_tx.parts.end());
         return count;
     }
 
@@ -163,22 +168,22 @@ public:
     int readStream(SoapySDR::Stream*, void* const* channels, size_t count, int&, long long&,
                    long timeout) override
     {
-        if (const int error = d_active ? trouble(timeout) : SOAPY_SDR_TIMEOUT)
+        if (const int error = d_rx.active ? trouble(timeout) : SOAPY_SDR_TIMEOUT)
             return error;
-        if (!d_pace)
-            d_pace.emplace(d_rate);
-        if (const int64_t waiting = d_pace->now() - d_done;
+        if (!d_rx.pace)
+            d_rx.pace.emplace(d_rate);
+        if (const int64_t waiting = d_rx.pace->now() - d_rx.done;
             waiting > static_cast<int64_t>(d_is.held)) {
             d_listener->skip(waiting);
-            d_done += waiting;
+            d_rx.done += waiting;
             air::log(false, "gap", waiting);
             return SOAPY_SDR_OVERFLOW;
         }
         count = std::min<size_t>(count, 16384);
-        std::this_thread::sleep_until(d_pace->time_of(d_done += count));
-        d_parts.resize(2 * count);
-        d_listener->hear(d_parts.data(), count);
-        std::transform(d_parts.begin(), d_parts.end(), static_cast<float*>(channels[0]),
+        std::this_thread::sleep_until(d_rx.pace->time_of(d_rx.done += count));
+        d_rx.parts.resize(2 * count);
+        d_listener->hear(d_rx.parts.data(), count);
+        std::transform(d_rx.parts.begin(), d_rx.parts.end(), static_cast<float*>(channels[0]),
                        [](int8_t part) { return part / 127.0F; });
         return count;
     }
@@ -194,28 +199,32 @@ private:
     void play(size_t count)
     {
         const size_t ready = std::min(count, d_held.size() / 2);
-        d_parts.assign(d_held.begin(), d_held.begin() + 2 * ready);
+        d_tx.parts.assign(d_held.begin(), d_held.begin() + 2 * ready);
         d_held.erase(d_held.begin(), d_held.begin() + 2 * ready);
-        d_sender->send(d_parts.data(), ready);
+        d_sender->send(d_tx.parts.data(), ready);
         if (ready < count) {
             d_sender->pause(count - ready);
             d_underflow = true;
             air::log(true, "gap", count - ready);
         }
-        d_done += count;
+        d_tx.done += count;
     }
 
     const std::string d_name;
     const traits d_is;
     bool d_agc;
-    double d_rf = 1e9, d_shift = 0, d_rate = 1e6, d_clock = 32e6;
+    struct chain {
+        double rf = 1e9, shift = 0;
+        std::optional<air::pace> pace;
+        bool active = false;
+        int64_t done = 0;
+        std::vector<int8_t> parts;
+    } d_ways[2];
+    chain &d_tx = d_ways[SOAPY_SDR_TX], &d_rx = d_ways[SOAPY_SDR_RX];
+    double d_rate = 1e6, d_clock = 32e6;
     std::optional<air::sender> d_sender;
     std::optional<air::listener> d_listener;
-    std::optional<air::pace> d_pace;
-    bool d_active = false;
-    int64_t d_done = 0;
     std::deque<int8_t> d_held;
-    std::vector<int8_t> d_parts;
     std::atomic<bool> d_underflow{false};
 };
 

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Two stations through the real modem."""
+
+import itertools
+
+import numpy as np
+import pytest
+from gnuradio import shaping
+
+from support import GOLDEN
+from support.modem import receive
+from support.stations import Stations
+
+
+def fill(station, rng, count, size=1500):
+    packets = [rng.bytes(size) for _ in range(count)]
+    for packet in packets:
+        station.send(packet)
+    return packets
+
+
+def test_the_ladder_has_fine_steps_from_qpsk_to_8_bit():
+    rungs = [mode for mode in shaping.ladder() if mode.frame == "normal"]
+    assert rungs[0].qam == 4 and rungs[-1].bits_per_symbol == 8
+    for lower, upper in itertools.pairwise(rungs[1:]):
+        assert 0.2 < upper.threshold_db - lower.threshold_db <= 0.8 and upper.matcher == "steered"
+
+
+@pytest.mark.parametrize(
+    ("options", "least"), [({}, (5.2, 2.2)), ({"peak": 0.9, "sps": 2.5}, (4.2, 1.6))]
+)
+def test_each_direction_finds_its_rate_and_every_packet_arrives(options, least, rng):
+    pair = Stations(**options)
+    sent = [fill(pair.ends[0], rng, 350), fill(pair.ends[1], rng, 1, 200_000)]
+    pair.run(350_000, 19.5, 8.7)
+    assert all(
+        end.report()["bits_per_symbol"] > rate for end, rate in zip(pair.ends, least, strict=True)
+    )
+    pair.run(1_200_000, 19.5, 8.7)
+    assert list(pair.got) == sent and pair.ends[0].queued() == pair.ends[0].dropped == 0
+
+
+@pytest.mark.parametrize("reverse_db", [22, 12])
+def test_data_flows_within_20_frames_of_a_fall_of_10_db(reverse_db, rng):
+    pair = Stations()
+    sent = fill(pair.ends[0], rng, 600)
+    pair.run(300_000, 22)
+    frame = shaping.modes()[pair.ends[0].report()["mode"]].frame_symbols
+    pair.run(2 * frame, 12, reverse_db)
+    before = len(pair.got[0])
+    pair.run(18 * frame, 12, reverse_db)
+    assert len(pair.got[0]) > before and pair.got[0] == sent[: len(pair.got[0])]
+
+
+def test_a_blackout_and_a_restart(rng):
+    pair = Stations()
+    sent = fill(pair.ends[0], rng, 300)
+    pair.run(200_000, 15)
+    pair.run(200_000, None)
+    assert (pair.ends[0].report()["state"], pair.ends[0].report()["mode"]) == (
+        "silent",
+        "qpsk-0.8-short",
+    )
+    pair.run(300_000, 15)
+    assert pair.got[0] == sent[: len(pair.got[0])] and pair.ends[0].dropped == 0
+    pair.ends[1] = shaping.Station()
+    pair.run(900_000, 15)
+    assert pair.got[0] == [packet for packet in sent if packet in pair.got[0]]
+    assert pair.got[0][-1] == sent[-1] and 300 - len(pair.got[0]) <= pair.ends[0].dropped < 30
+
+
+def test_a_lone_packet_waits_for_one_short_frame_at_most():
+    pair, waits = Stations(512), []
+    pair.run(100_000, 15)
+    for i in range(12):
+        pair.run(7000, 15)
+        pair.ends[0].send(b"ping")
+        start = pair.steps
+        while len(pair.got[0]) == i:
+            pair.step(15)
+        waits.append(512 * (pair.steps - start))
+    assert np.median(waits) < 7500 and max(waits) < 13_500
+
+
+def test_the_signal_is_steady_its_reports_are_no_data_and_its_echo_is_ignored():
+    station = shaping.Station()
+    samples = np.concatenate([station.transmit(count) for count in (0, 1, 99_999, 200_000)])
+    assert samples.dtype == np.complex64 and len(samples) == 300_000
+    assert np.std(samples.reshape(-1, 10_000), 1) == pytest.approx(0.3, rel=0.03)
+    frames = receive(samples)
+    assert sum(frame.ok for frame in frames) >= 5 and not any(frame.packets for frame in frames)
+    station.send(b"mine")
+    assert (
+        station.receive(station.transmit(100_000)) == [] and station.report()["state"] == "calling"
+    )
+
+
+def test_the_golden_recording_still_gives_its_packets():
+    samples = (np.fromfile(GOLDEN / "station.cs8", np.int8) / np.float32(127)).view(np.complex64)
+    assert shaping.Station().receive(samples) == [b"first", bytes(range(256)) * 4]
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: shaping.Station(1), "sps"),
+        (lambda: shaping.Station(peak=2), "peak"),
+        (lambda: shaping.Station(modes=["qam7"]), "unknown"),
+        (lambda: shaping.Station(modes=[shaping.Mode.of(shaping.Link(4, 1))]), "threshold_db"),
+        (lambda: shaping.Station().send(b""), "1 to"),
+        (lambda: shaping.Station().transmit(-1), "count"),
+        (lambda: shaping.Station().receive([1.0]), "complex"),
+    ],
+)
+def test_bad_arguments_are_named(call, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        call()
