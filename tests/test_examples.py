@@ -8,10 +8,12 @@ import socket
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from gnuradio import shaping
 
 from support import GOLDEN, ROOT
-from support.air import B200, N210, finish
+from support.air import B200, N210, NO_TUN, finish
 from support.messages import wait_until
 
 EXAMPLES = ROOT / "examples"
@@ -26,11 +28,21 @@ WORKS_WHEN = {
     " and uniform_fer == 1 and shaped.payload_bits == uniform.payload_bits",
     "05_link_in_parts": "dematching.blocks() > 10 and decode.errors() + dematching.errors() == 0",
     "06_modem_loopback": "report.get('good', 0) > 60 and report['bad'] + report['missed'] == 0",
+    "15_stock_modulator": "good > 30 * size and flagged <= 1",
+    "16_shaped_apsk": "demodulator.blocks() > 20 and demodulator.errors() == 0",
+    "17_error_rate_curves": "curves.frames > 8 and curves.lost[0, 11] < 3 < curves.lost[1, 11]",
+    "18_shaped_ofdm": "shaped_demodulator.blocks() > 20 and shaped_fer < 0.1"
+    " and uniform_demodulator.blocks() > 20",
+    "19_entropy_slider": "demodulator.blocks() > 50 and demodulator.errors() == 0",
+    "20_amplifier": "len(recent.bad) > 50 and recent.error_rate() == 0",
+    "21_two_stations": "far.report()['delivered'] > 300 and speed"
+    " and report['bits_per_symbol'] > 4.5",
 }
 RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")
 FILE_RADIOS = ("13_hackrf_file_tx", "14_hackrf_file_rx")
 RELEASED = GOLDEN / "flowgraphs"
 either_release = pytest.mark.parametrize("folder", [EXAMPLES, RELEASED], ids=["now", "1.0"])
+GRC_HOME = ROOT / "build/grc-home"  # whose cache of blocks saves seconds each time
 RUNNER = (sys.executable, ROOT / "tests/support/run_flowgraph.py")
 
 
@@ -48,9 +60,8 @@ def run(*words, home, **environment):
 
 def compiled(flowgraph, folder):
     (folder / flowgraph.stem).mkdir()
-    run("grcc", "-o", folder / flowgraph.stem, flowgraph, home=folder)
-    (script,) = (folder / flowgraph.stem).glob("shaping_*.py")
-    return script
+    run("grcc", "-o", folder / flowgraph.stem, flowgraph, home=folder, HOME=str(GRC_HOME))
+    return min((folder / flowgraph.stem).glob("shaping_*.py"))  # before its embedded blocks
 
 
 def compile_and_run(flowgraph, condition, folder):
@@ -58,7 +69,13 @@ def compile_and_run(flowgraph, condition, folder):
 
 
 def test_no_example_goes_untested():
-    others = {"11_file_through_modem", "12_udp_through_modem", *RADIOS, *FILE_RADIOS}
+    others = {
+        "11_file_through_modem",
+        "12_udp_through_modem",
+        "22_usrp_station",
+        *RADIOS,
+        *FILE_RADIOS,
+    }
     assert {path.stem for path in EXAMPLES.glob("*.grc")} == set(WORKS_WHEN) | others
 
 
@@ -101,6 +118,34 @@ def test_the_radio_examples_hear_each_other(folder, pair, device, rate, air):
     )
     assert status == 0 and b"shaped".hex(" ") in out, err
     assert air.settings("tx")["rate"] == air.settings("rx")["rate"] == rate
+
+
+def test_the_entropy_slider_changes_the_rate_and_loses_no_frame(tmp_path):
+    script = compiled(EXAMPLES / "19_entropy_slider.grc", tmp_path)
+    drag = (
+        "entropy > max(1.6 - demodulator.blocks() / 200, 0.5) and self.set_entropy(entropy - 0.25)"
+    )
+    settled = (
+        "demodulator.blocks() > 260 and demodulator.errors() == 0 and link.bits_per_symbol < 2.01"
+    )
+    run(*RUNNER, script, f"({drag}) or {settled}", home=tmp_path)
+
+
+@pytest.mark.realtime
+def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air):
+    if not os.access("/dev/net/tun", os.W_OK):
+        pytest.skip(NO_TUN)
+    script = compiled(EXAMPLES / "22_usrp_station.grc", air.folder)
+    assert "tx_frequency" in finish(air.start(sys.executable, script))[2]
+    ping = "ip address add 10.99.0.1/30 dev shaping0; ip link set shaping0 up"
+    ping += "; ping -c1 -W0.1 -p abcd 10.99.0.2"
+    pinged = f"station.report()['queued'] == 0 and __import__('os').system({ping!r})"
+    heard = f"({pinged}) and send.nitems_read(0) > 4e6 and station.station.last_frame"
+    parameters = json.dumps({"device": B200, "tx_frequency": 915e6, "rx_frequency": 915e6})
+    status, _, err = finish(air.start(*RUNNER, script, heard, parameters))
+    assert status == 0, err
+    samples = (np.fromfile(air.folder / "air", np.int8) / np.float32(127)).view(np.complex64)
+    assert any(b"\xab\xcd" * 9 in packet for packet in shaping.Station(4, 0.9).receive(samples))
 
 
 def test_a_file_goes_through_the_modem(tmp_path, rng):

@@ -74,6 +74,8 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path):
         ("variable_shaping_design", {"matcher": "file"}, "choose a design file"),
         ("variable_shaping_link", {"bits_per_symbol": "5.9"}, "use 5.4 or less"),
         ("variable_shaping_link", {"matcher": "design"}, "design must be"),
+        ("variable_shaping_coded_link", {"qam": "0"}, "Constellation Quadrant"),
+        ("variable_shaping_mode", {"number": "10"}, "112"),
         ("variable_shaping_ldpc", {"rate": "9/10", "frame": "short"}, "short frame"),
         ("shaping_matcher_bb", {"design": "[0.8, 0.2]"}, "shaping.Design"),
         ("shaping_link_modulator_bc", {"link": "64"}, "shaping.Link"),
@@ -88,3 +90,31 @@ def test_a_wrong_parameter_turns_its_block_red(grc, key, values, message):
     canvas = canvas_of(grc)
     drop(canvas, key, **values)
     assert message in errors_of(canvas)
+
+
+def test_fields_follow_a_variable_and_those_that_cannot_say_so(grc, tmp_path):
+    canvas = canvas_of(grc)
+    drop(canvas, "variable", id="n", value="100")
+    drop(canvas, "variable_shaping_design", id="design", n="2 * n")
+    drop(canvas, "variable_shaping_ldpc", id="decoder", max_iterations="n")
+    monitor = drop(
+        canvas, "shaping_monitor", id="shown", design="shaping.CCDM([0.8, 0.2], n=design.n + n)"
+    )
+    marker = drop(canvas, "shaping_add_marker_cc", id="marker", length="design.n")
+    canvas.connect(drop(canvas, "blocks_null_source", type="byte").sources[0], monitor.sinks[0])
+    canvas.connect(drop(canvas, "blocks_null_source").sources[0], marker.sinks[0])
+    canvas.connect(marker.sources[0], drop(canvas, "blocks_null_sink").sinks[0])
+    assert not errors_of(canvas)
+    grc.Generator(canvas, str(tmp_path)).write()
+    changed = "self.shown._design.n == 150 and self.decoder.max_iterations == 50"
+    words = [
+        "shaping_dropped.py",
+        f"self.set_n(50) or {changed} and not self.set_n(-1) and self.design.n == 100",
+    ]
+    done = subprocess.run(
+        [sys.executable, ROOT / "tests/support/run_flowgraph.py", *words],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0 and "marker: length cannot change while running" in done.stderr
+    assert "design stays as it was: n must be" in done.stderr
