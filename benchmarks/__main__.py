@@ -5,7 +5,17 @@ import sys
 from gnuradio import shaping
 
 SPEEDS = ("binary", "amplitudes", "steered", "coding", "stock_fec", "modem", "receiver")
-SLOW = ("gain", "losses", "thresholds", "regression", "channels", "radios", "floors")
+SLOW = (
+    "gain",
+    "losses",
+    "thresholds",
+    "regression",
+    "channels",
+    "radios",
+    "floors",
+    "peaks",
+    "station",
+)
 
 chosen = sys.argv[1:] or SPEEDS
 if set(chosen) - {*SPEEDS, *SLOW}:

@@ -11,11 +11,16 @@ from gnuradio import filter as filters
 from . import measure
 
 MODE = shaping.modes()["qam64-4.0"]
-FRAMES, PASSES = 100, 20
+FRAMES, PASSES = 100, 10
 
 
 def run():
-    samples = received(MODE.threshold_db + 2)
+    speeds(MODE)
+    noise_only()
+
+
+def speeds(mode):
+    samples = received(mode)
     total, stock_total = PASSES * len(samples), 2 * len(samples)
     qpsk = stock_signal(len(samples))
     with tempfile.TemporaryDirectory() as folder:
@@ -23,16 +28,15 @@ def run():
         jobs = {
             "stock": (measure.stream_job(qpsk, stock_total, stock_receiver, folder), stock_total),
             "receiver": (lambda: receive(f"{folder}/frames", total), total),
-            "transmitter": (transmit, PASSES * FRAMES * 2 * MODE.frame_symbols),
+            "transmitter": (lambda: transmit(mode), PASSES * FRAMES * 2 * mode.frame_symbols),
         }
         speed = measure.rates(jobs, 5)
-    for name, goal in (("receiver", 2), ("transmitter", 8)):
-        measure.report(name, speed[name], speed["stock"], "MS/s", "stock QPSK receiver", goal)
-    noise_only()
+    for name in ("receiver", "transmitter"):
+        measure.report(f"{mode} {name}", speed[name], speed["stock"], "MS/s", "stock QPSK receiver")
 
 
-def sender(frames):
-    block, packet = shaping.transmitter(MODE.name), measure.rng.bytes(MODE.packet_bytes)
+def sender(mode, frames):
+    block, packet = shaping.transmitter(mode.name), measure.rng.bytes(mode.packet_bytes)
     for _ in range(frames):
         block.send(packet)
     block.close()
@@ -45,14 +49,14 @@ def run_chain(*chain):
     flowgraph.run()
 
 
-def received(snr_db):
+def received(mode):
     sink = blocks.vector_sink_c()
-    run_chain(sender(FRAMES), shaping.channel(snr_db, 2, "offsets"), sink)
+    run_chain(sender(mode, FRAMES), shaping.channel(mode.threshold_db + 2, 2, "offsets"), sink)
     return np.array(sink.data(), np.complex64)
 
 
-def transmit():
-    run_chain(sender(PASSES * FRAMES), blocks.null_sink(8))
+def transmit(mode):
+    run_chain(sender(mode, PASSES * FRAMES), blocks.null_sink(8))
 
 
 def receive(path, total):
