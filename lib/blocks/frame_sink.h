@@ -45,7 +45,10 @@ protected:
     {
         const int count = std::min(offered - old_samples, 1 << 18);
         const bool last = input_ends_with(*this, old_samples + count);
-        d_modem.push(static_cast<const gr_complex*>(in) + old_samples, count, d_listener);
+        const int skipped =
+            this->nitems_read(0) == 0 && !history_is_preloaded(*this) ? 0 : old_samples;
+        d_modem.push(static_cast<const gr_complex*>(in) + skipped, old_samples + count - skipped,
+                     d_listener);
         if (last)
             d_modem.finish(d_listener);
         this->consume_each(count);

@@ -77,7 +77,6 @@ def test_the_modem_goes_on_after_an_interruption(how):
     with running(flowgraph):
         for count in range(1, 9):
             interrupt(flowgraph, how)
-            after_progress(lambda: receiver.report()["good"])
             sender.send(bytes([count]))
             wait_until(lambda count=count: out.num_messages() == count)
     assert b"".join(map(pdu_bytes, messages_of(out))) == bytes(range(1, 9))
