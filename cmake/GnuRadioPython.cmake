@@ -1,8 +1,5 @@
-# Finds GNU Radio, and the Python and the pybind11 that it was built with. With any others the
+# Checks the Python, and finds the pybind11, that GNU Radio was built with. With any others the
 # module would compile and then fail to import.
-
-set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test support, which is not used")
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec) # also sets PYTHON_EXECUTABLE
 
 if(SKBUILD)
     set(version "import sys; print(*sys.version_info[:2], sep='.', end='')")
