@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from support.air import NO_NAMESPACE, Air, isolation
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, in every subprocess
 
 settings.register_profile(
     "seeded",

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every example compiles with grcc, runs, and does its job. So do those of release 1.0."""
 
+import fcntl
 import json
 import os
 import select
@@ -10,6 +11,7 @@ import sys
 
 import numpy as np
 import pytest
+import yaml
 from gnuradio import shaping
 
 from support import GOLDEN, ROOT
@@ -58,14 +60,29 @@ def run(*words, home, **environment):
     return done.stdout
 
 
-def compiled(flowgraph, folder):
-    (folder / flowgraph.stem).mkdir()
-    run("grcc", "-o", folder / flowgraph.stem, flowgraph, home=folder, HOME=str(GRC_HOME))
-    return min((folder / flowgraph.stem).glob("shaping_*.py"))  # before its embedded blocks
+@pytest.fixture(scope="session")
+def compiled(tmp_path_factory):
+    """Gives an example's script. One call of grcc makes those of a folder, for all workers."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
 
+    def script_of(flowgraph):
+        folder = shared / f"compiled-{flowgraph.parent.name}"
+        with folder.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not folder.exists():
+                folder.mkdir()
+                run(
+                    "grcc",
+                    "-o",
+                    folder,
+                    *flowgraph.parent.glob("*.grc"),
+                    home=folder,
+                    HOME=str(GRC_HOME),
+                )
+        return folder / f"{yaml.safe_load(flowgraph.read_text())['options']['parameters']['id']}.py"
 
-def compile_and_run(flowgraph, condition, folder):
-    run(*RUNNER, compiled(flowgraph, folder), condition, home=folder)
+    return script_of
 
 
 def test_no_example_goes_untested():
@@ -80,18 +97,18 @@ def test_no_example_goes_untested():
 
 
 @pytest.mark.parametrize("name", WORKS_WHEN)
-def test_flowgraph(name, tmp_path):
-    compile_and_run(EXAMPLES / f"{name}.grc", WORKS_WHEN[name], tmp_path)
+def test_flowgraph(name, tmp_path, compiled):
+    run(*RUNNER, compiled(EXAMPLES / f"{name}.grc"), WORKS_WHEN[name], home=tmp_path)
 
 
 @pytest.mark.parametrize("name", sorted({p.stem for p in RELEASED.glob("*.grc")} - set(RADIOS)))
-def test_released_flowgraph(name, tmp_path):
-    compile_and_run(RELEASED / f"{name}.grc", WORKS_WHEN[name], tmp_path)
+def test_released_flowgraph(name, tmp_path, compiled):
+    run(*RUNNER, compiled(RELEASED / f"{name}.grc"), WORKS_WHEN[name], home=tmp_path)
 
 
 @pytest.mark.parametrize("name", RADIOS + FILE_RADIOS)
-def test_no_radio_is_opened_without_a_frequency(name, air):
-    script = compiled(EXAMPLES / f"{name}.grc", air.folder)
+def test_no_radio_is_opened_without_a_frequency(name, air, compiled):
+    script = compiled(EXAMPLES / f"{name}.grc")
     status, _, err = finish(air.start(sys.executable, script))
     assert status == 1 and "Set the parameter frequency" in err
     assert air.settings("tx") == air.settings("rx") == {}
@@ -108,8 +125,8 @@ def test_no_radio_is_opened_without_a_frequency(name, air):
     ],
     ids=["usrp", "hackrf", "usrp-1.0", "hackrf-1.0"],
 )
-def test_the_radio_examples_hear_each_other(folder, pair, device, rate, air):
-    sender, receiver = (compiled(folder / f"{name}.grc", air.folder) for name in pair)
+def test_the_radio_examples_hear_each_other(folder, pair, device, rate, air, compiled):
+    sender, receiver = (compiled(folder / f"{name}.grc") for name in pair)
     parameters = json.dumps({"device": device, "frequency": 433.92e6})
     sent = f"transmitter.nitems_written(0) > {2.5 * rate}"
     assert finish(air.start(*RUNNER, sender, sent, parameters))[0] == 0
@@ -120,8 +137,8 @@ def test_the_radio_examples_hear_each_other(folder, pair, device, rate, air):
     assert air.settings("tx")["rate"] == air.settings("rx")["rate"] == rate
 
 
-def test_the_entropy_slider_changes_the_rate_and_loses_no_frame(tmp_path):
-    script = compiled(EXAMPLES / "19_entropy_slider.grc", tmp_path)
+def test_the_entropy_slider_changes_the_rate_and_loses_no_frame(tmp_path, compiled):
+    script = compiled(EXAMPLES / "19_entropy_slider.grc")
     drag = (
         "entropy > max(1.6 - demodulator.blocks() / 200, 0.5) and self.set_entropy(entropy - 0.25)"
     )
@@ -132,10 +149,10 @@ def test_the_entropy_slider_changes_the_rate_and_loses_no_frame(tmp_path):
 
 
 @pytest.mark.realtime
-def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air):
+def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air, compiled):
     if not os.access("/dev/net/tun", os.W_OK):
         pytest.skip(NO_TUN)
-    script = compiled(EXAMPLES / "22_usrp_station.grc", air.folder)
+    script = compiled(EXAMPLES / "22_usrp_station.grc")
     assert "tx_frequency" in finish(air.start(sys.executable, script))[2]
     ping = "ip address add 10.99.0.1/30 dev shaping0; ip link set shaping0 up"
     ping += "; ping -c1 -W0.1 -p abcd 10.99.0.2"
@@ -148,25 +165,25 @@ def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air):
     assert any(b"\xab\xcd" * 9 in packet for packet in shaping.Station(4, 0.9).receive(samples))
 
 
-def test_a_file_goes_through_the_modem(tmp_path, rng):
+def test_a_file_goes_through_the_modem(tmp_path, rng, compiled):
     (tmp_path / "sent").write_bytes(data := rng.bytes(777_777))
-    script = compiled(EXAMPLES / "11_file_through_modem.grc", tmp_path)
+    script = compiled(EXAMPLES / "11_file_through_modem.grc")
     out = run(sys.executable, script, "--source", "sent", home=tmp_path)
     assert "777777 bytes arrived, with 0 gaps" in out
     assert (tmp_path / "received.bin").read_bytes() == data
 
 
 @pytest.mark.realtime
-def test_a_file_goes_between_two_hackrfs_and_both_flowgraphs_end(air, rng):
+def test_a_file_goes_between_two_hackrfs_and_both_flowgraphs_end(air, rng, compiled):
     (air.folder / "sent").write_bytes(data := rng.bytes(300_001))
     for name, options in zip(FILE_RADIOS, (("--source", "sent"), ()), strict=True):
-        script = compiled(EXAMPLES / f"{name}.grc", air.folder)
+        script = compiled(EXAMPLES / f"{name}.grc")
         assert finish(air.start(sys.executable, script, "-f", "915M", *options))[0] == 0
     assert (air.folder / "received.bin").read_bytes() == data
 
 
-def test_datagrams_go_through_the_modem(tmp_path, rng):
-    script = compiled(EXAMPLES / "12_udp_through_modem.grc", tmp_path)
+def test_datagrams_go_through_the_modem(tmp_path, rng, compiled):
+    script = compiled(EXAMPLES / "12_udp_through_modem.grc")
     with socket.socket(type=socket.SOCK_DGRAM) as own:
         own.bind(("127.0.0.1", 0))
         with socket.socket(type=socket.SOCK_DGRAM) as free:
@@ -189,13 +206,13 @@ def test_datagrams_go_through_the_modem(tmp_path, rng):
 
 
 @pytest.mark.parametrize("matcher", ["ccdm", "ess"])
-def test_one_variable_switches_the_matcher(matcher, tmp_path):
+def test_one_variable_switches_the_matcher(matcher, tmp_path, compiled):
     text = (EXAMPLES / "03_three_matchers.grc").read_text()
     (tmp_path / "changed.grc").write_text(
         text.replace("value: '\"b2b\"'", f"value: '\"{matcher}\"'")
     )
     condition = f"design.name == '{matcher}' and {WORKS_WHEN['03_three_matchers']}"
-    compile_and_run(tmp_path / "changed.grc", condition, tmp_path)
+    run(*RUNNER, compiled(tmp_path / "changed.grc"), condition, home=tmp_path)
 
 
 @either_release

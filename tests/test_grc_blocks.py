@@ -25,7 +25,7 @@ def drop(canvas, key, **values):
     block = canvas.new_block(key)
     for name, value in ({"id": f"block_{len(canvas.blocks)}"} | values).items():
         block.params[name].set_value(value)
-    canvas.rewrite()
+    (canvas if key.endswith("_vbb") else block).rewrite()  # their ports need the imports
     return block
 
 

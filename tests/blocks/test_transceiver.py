@@ -31,7 +31,6 @@ def test_pdus_arrive_and_a_useless_message_is_reported(rng):
     assert "not a PDU" in pmt.to_python(status.get_message(0))["cause"]
 
 
-@pytest.mark.realtime
 def test_ping_and_tcp_between_two_namespaces():
     if not isolation() or not os.access("/dev/net/tun", os.W_OK):
         pytest.skip(NO_TUN if isolation() else NO_NAMESPACE)

@@ -104,7 +104,7 @@ def test_points_from_a_name_or_a_file():
     assert [link["points"][1]["frame_errors"] for link in found] == [0, 0]
 
 
-def test_a_lost_scheduler_gives_one_line(tmp_path):
+def test_a_lost_scheduler_gives_one_line():
     from distributed import LocalCluster
 
     options = {"n_workers": 1, "processes": False, "protocol": "tcp", "dashboard_address": None}
@@ -113,7 +113,7 @@ def test_a_lost_scheduler_gives_one_line(tmp_path):
     with LocalCluster(host="127.0.0.1", scheduler_kwargs=loopback, **options) as cluster:
         words += ["--scheduler", cluster.scheduler_address]
         process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
-        wait_until(lambda: list((tmp_path / ".cache").glob("*/simulation-*.json")))
+        wait_until(lambda: cluster.scheduler.n_tasks > 2)
     err = process.communicate(timeout=90)[1]
     assert process.returncode > 0 and err.count("\n") == 1 and "lost the Dask scheduler" in err
 

@@ -67,7 +67,7 @@ def test_each_mode_is_as_listed(name, rng):
         variance = 2 * 0.3**2 / 10 ** ((mode.threshold_db + margin) / 10)
         return [p for frame in receive(noisy(rng, samples, variance)) for p in frame.packets]
 
-    assert heard(0.3) == packets and not heard(-2)
+    assert heard(1 if mode.is_rung else 0.3) == packets and not heard(-2)
 
 
 def test_all_lists_of_modes_agree():

@@ -160,8 +160,7 @@ def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int]]:
         raise ValueError(
             "--scheduler needs Dask; install python3-distributed with apt, or distributed with pip"
         ) from None
-    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
-        logging.getLogger(name).disabled = True  # each would log a lost scheduler at length
+    logging.disable()  # Dask would log a lost scheduler at length
     with Client(arguments.scheduler, timeout=10) as client:
         try:
             if not client.nthreads():

@@ -37,7 +37,7 @@ class Outgoing:
 
     @property
     def announced(self) -> int:
-        """The floor for the other end, which must stop at each drop to find the packets after it."""
+        """The floor to report. The other end must stop at each drop, to find what follows."""
         return self._skips[0] if self._skips else self.floor
 
     def confirm(self, announced: int) -> None:
