@@ -19,26 +19,32 @@ namespace gr::shaping::HWY_NAMESPACE
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t group = peak_canceller::group;
-constexpr hn::CappedTag<float, group> d;
+constexpr size_t widest = peak_canceller::widest;
+constexpr hn::CappedTag<float, widest> d;
 constexpr size_t lanes = hn::MaxLanes(d);
 
-HWY_INLINE auto power_at(iq_view x)
+// A bit for each sample of a group that is a local maximum whose parabola passes the level.
+HWY_INLINE std::array<uint64_t, 2> find_peaks(iq_view x, size_t first, float level)
 {
-    const auto re = hn::LoadU(d, x.re), im = hn::LoadU(d, x.im);
-    return hn::MulAdd(re, re, hn::Mul(im, im));
-}
-
-// A bit for each local maximum of a group that may hide a peak above the level.
-HWY_INLINE unsigned candidates(iq_view x, size_t first, float level)
-{
-    unsigned found = 0;
+    const auto power_at = [&](size_t at) HWY_ATTR {
+        const auto re = hn::LoadU(d, x.re + at), im = hn::LoadU(d, x.im + at);
+        return hn::MulAdd(re, re, hn::Mul(im, im));
+    };
+    const auto most = hn::Set(d, 1.01F * level * level);
+    std::array<uint64_t, 2> found{};
+#pragma GCC unroll 16
     for (size_t i = 0; i < group; i += lanes) {
-        const auto middle = power_at(x + (first + i));
-        const auto others = hn::Max(power_at(x + (first + i - 1)), power_at(x + (first + i + 1)));
+        const auto middle = power_at(first + i), before = power_at(first + i - 1),
+                   after = power_at(first + i + 1);
+        const auto rise = hn::Sub(middle, before), fall = hn::Sub(middle, after),
+                   slope = hn::Sub(rise, fall);
+        const auto excess = hn::MulAdd(hn::Mul(hn::Sub(middle, most), hn::Add(rise, fall)),
+                                       hn::Set(d, 8), hn::Mul(slope, slope));
         uint8_t bits[8] = {};
-        hn::StoreMaskBits(d, hn::Ge(middle, hn::Max(others, hn::Set(d, 0.85F * level * level))),
-                          bits);
-        found |= static_cast<unsigned>(bits[0] | bits[1] << 8) << i;
+        hn::StoreMaskBits(
+            d, hn::And(hn::Ge(hn::Min(rise, fall), hn::Zero(d)), hn::Gt(excess, hn::Zero(d))),
+            bits);
+        found[i / 64] |= static_cast<uint64_t>(bits[0] | bits[1] << 8) << i % 64;
     }
     return found;
 }
@@ -51,7 +57,7 @@ HWY_INLINE void cancel(const peak_canceller::pulse_table& pulse, iq_view x, size
     };
     const float slope = power(after) - power(before),
                 bend = 2 * power(middle) - power(after) - power(before);
-    const float shift = std::clamp(0.5F * slope / std::max(bend, 1e-30F), -0.5F, 0.5F);
+    const float shift = 0.5F * slope / std::max(bend, std::abs(slope) + 1e-30F);
     const float peak = power(middle) + 0.25F * slope * shift;
     if (!(peak > 1.01F * level * level))
         return;
@@ -63,9 +69,10 @@ HWY_INLINE void cancel(const peak_canceller::pulse_table& pulse, iq_view x, size
     const size_t first = (at - pulse.reach) / lanes * lanes;
     const auto phase =
         static_cast<size_t>(shift * peak_canceller::phases + (peak_canceller::phases + 1) / 2.0F);
-    const float* taps = &pulse.taps[phase * pulse.stride + group - (at - pulse.reach - first)];
+    const float* taps = &pulse.taps[phase * pulse.stride + widest - (at - pulse.reach - first)];
     const auto re = hn::Set(d, excess.real()), im = hn::Set(d, excess.imag());
     const iq_view to = x + first;
+#pragma GCC unroll 4
     for (size_t i = 0, end = 2 * pulse.reach + lanes; i < end; i += lanes) {
         const auto tap = hn::LoadU(d, taps + i);
         hn::Store(hn::NegMulAdd(tap, re, hn::Load(d, to.re + i)), d, to.re + i);
@@ -81,8 +88,19 @@ void cancel_peaks(const peak_canceller::pulse_table& pulse, iq_view x, size_t fi
         for (size_t pass = 0; pass < peak_canceller::passes; ++pass) {
             const size_t at = first - pass * pulse.reach;
             const float own = pass == 0 ? 1.15F * level : level;
-            for (unsigned found = candidates(x, at, own); found != 0; found &= found - 1)
-                cancel(pulse, x, at + __builtin_ctz(found), own);
+            // The two halves take turns, as a peak must wait for its neighbour's pulse.
+            auto [early, late] = find_peaks(x, at, own);
+            std::array<uint8_t, group + 1> places;
+            size_t count = 0;
+            for (; (early | late) != 0; early &= early - 1, late &= late - 1) {
+                places[count] = static_cast<uint8_t>(__builtin_ctzll(early | uint64_t{1} << 63));
+                count += early != 0 ? 1 : 0;
+                places[count] =
+                    static_cast<uint8_t>(64 + __builtin_ctzll(late | uint64_t{1} << 63));
+                count += late != 0 ? 1 : 0;
+            }
+            for (size_t i = 0; i < count; ++i)
+                cancel(pulse, x, at + places[i], own);
         }
     }
 }
@@ -120,12 +138,12 @@ HWY_EXPORT(cancel_peaks);
 
 peak_canceller::peak_canceller(double sps)
 {
-    d_pulse.reach = static_cast<size_t>(std::ceil(reach_symbols * sps / group)) * group;
-    d_pulse.stride = 2 * (d_pulse.reach + group);
+    d_pulse.reach = static_cast<size_t>(std::ceil(reach_symbols * sps / widest)) * widest;
+    d_pulse.stride = 2 * (d_pulse.reach + widest);
     const double middle = cancelling_pulse(0);
     for (size_t phase = 0; phase <= phases; ++phase) {
         const double centre =
-            static_cast<double>(group + d_pulse.reach) + static_cast<double>(phase) / phases - 0.5;
+            static_cast<double>(widest + d_pulse.reach) + static_cast<double>(phase) / phases - 0.5;
         for (size_t i = 0; i < d_pulse.stride; ++i)
             d_pulse.taps.push_back(static_cast<float>(
                 cancelling_pulse((static_cast<double>(i) - centre) / sps) / middle));
@@ -134,25 +152,24 @@ peak_canceller::peak_canceller(double sps)
     d_samples.resize(d_held);
 }
 
-void peak_canceller::apply(sample* values, size_t count, float level)
+iq_view peak_canceller::prepare(size_t count)
 {
-    constexpr size_t stretch = 2048; // samples that stay in the cache
-    for (size_t done = 0; done < count; done += stretch) {
-        const size_t size = std::min(stretch, count - done);
-        const iq_view x = d_samples.resize(d_held + size);
-        sample* piece = values + done;
-        for (size_t i = 0; i < size; ++i)
-            x.set(d_held + i, piece[i]);
-        // The first pass keeps the pulse's reach and a group away from the end.
-        const size_t kept = d_held - delay(), first = passes * d_pulse.reach + group;
-        const size_t passed = (kept + size) / group * group;
-        HWY_DYNAMIC_DISPATCH(cancel_peaks)(d_pulse, x, first, first + passed, level);
-        for (size_t i = 0; i < size; ++i)
-            piece[i] = x[kept + i];
-        d_held += size - passed;
-        for (float* part : {x.re, x.im})
-            std::memmove(part, part + passed, d_held * sizeof(float));
-    }
+    d_held -= d_passed;
+    const iq_view x = d_samples.resize(d_held + count);
+    for (float* part : {x.re, x.im})
+        std::memmove(part, part + d_passed, d_held * sizeof(float));
+    d_passed = 0;
+    return x + d_held;
+}
+
+iq_view peak_canceller::apply(size_t count, float level)
+{
+    // The first pass keeps the pulse's reach and a vector away from the end.
+    const size_t kept = d_held - delay(), first = passes * d_pulse.reach + group;
+    d_passed = (kept + count) / group * group;
+    d_held += count;
+    HWY_DYNAMIC_DISPATCH(cancel_peaks)(d_pulse, d_samples.start(), first, first + d_passed, level);
+    return d_samples.start() + kept;
 }
 
 } // namespace gr::shaping

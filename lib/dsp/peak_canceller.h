@@ -21,19 +21,23 @@ public:
     /// The parabola needs at least 4 samples a symbol.
     explicit peak_canceller(double sps);
 
-    /// In place, with delay(). The result does not depend on how the stream is cut.
-    void apply(sample* values, size_t count, float level);
+    /// Where to put the next `count` samples. A few thousand at a time stay in the cache.
+    iq_view prepare(size_t count);
+
+    /// Gives as many back, with delay(). They do not depend on how the stream is cut.
+    iq_view apply(size_t count, float level);
 
     /// In samples.
-    size_t delay() const { return (passes + 1) * d_pulse.reach + 2 * group; }
+    size_t delay() const { return (passes + 1) * d_pulse.reach + group + widest; }
 
     static constexpr size_t passes = 5;
-    static constexpr size_t group = 16; ///< samples that are searched at once
-    static constexpr size_t phases = 8; ///< of the pulse, within a sample
+    static constexpr size_t group = 128; ///< samples that are searched at once
+    static constexpr size_t widest = 16; ///< vector
+    static constexpr size_t phases = 8;  ///< of the pulse, within a sample
 
     struct pulse_table {
-        size_t reach;            // on each side, in whole groups
-        size_t stride;           // of a phase, with a group of zeros on each side
+        size_t reach;            // on each side, in whole vectors
+        size_t stride;           // of a phase, with a vector of zeros on each side
         std::vector<float> taps; // phases + 1 pulses
     };
 
@@ -41,6 +45,7 @@ private:
     pulse_table d_pulse;
     iq_buffer d_samples;
     size_t d_held;
+    size_t d_passed = 0; // of those, by the last call
 };
 
 } // namespace gr::shaping

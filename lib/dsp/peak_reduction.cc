@@ -9,9 +9,6 @@ namespace gr::shaping
 namespace
 {
 
-// So that the first filter, which clips at 1, does not.
-constexpr float headroom = 16;
-
 // A sinc in a Kaiser window.
 std::function<double(double)> interpolator(double reach)
 {
@@ -23,34 +20,62 @@ std::function<double(double)> interpolator(double reach)
     };
 }
 
+// Every `step`-th value.
+inline void join(iq_view values, size_t step, size_t count, sample* out)
+{
+    auto* __restrict parts = reinterpret_cast<float*>(out);
+    for (size_t i = 0; i < count; ++i) {
+        parts[2 * i] = values.re[i * step];
+        parts[2 * i + 1] = values.im[i * step];
+    }
+}
+
 constexpr size_t sample_reach = 16; // for 1.5 samples a symbol
 
 } // namespace
 
 reducing_shaper::reducing_shaper(double sps, double offset)
-    : d_shaper(4, 0, 1 / headroom), d_canceller(4), d_mixer(offset / sps)
+    : d_taps(polyphase_pulse(4, 1)), d_canceller(4), d_halves(sps == 2), d_mixer(offset / sps)
 {
-    if (sps == 2)
-        d_step = 2;
-    else if (sps != 4)
+    if (sps != 2 && sps != 4)
         d_resampler.emplace(4 / sps, 4, 4, 512, interpolator(4));
+}
+
+// `symbols` starts with the history.
+void reducing_shaper::interpolate(iq_view symbols, size_t count, iq_view out)
+{
+    std::array<iq_view, 4> in{};
+    for (size_t phase = 0; phase < in.size(); ++phase)
+        filter(symbols, &d_taps[phase * (history + 1)], history + 1,
+               in[phase] = d_phases[phase].resize(count), count, false);
+    for (const auto part : {&iq_view::re, &iq_view::im}) {
+        float* __restrict to = out.*part;
+        for (size_t i = 0; i < count; ++i)
+            for (size_t phase = 0; phase < in.size(); ++phase)
+                to[4 * i + phase] = (in[phase].*part)[i];
+    }
 }
 
 void reducing_shaper::write(size_t count, float level, std::vector<sample>& samples)
 {
-    d_fine.clear();
-    d_shaper.write(count, d_fine);
-    d_canceller.apply(d_fine.data(), d_fine.size(), level / headroom);
-    const size_t first = samples.size(), kept = d_fine.size() / d_step;
-    if (!d_resampler)
-        samples.resize(first + kept);
-    sample* out = d_resampler ? d_resampler->extend(kept) : &samples[first];
-    for (size_t i = 0; i < kept; ++i)
-        out[i] = headroom * d_fine[i * d_step];
-    if (d_resampler)
-        d_resampler->write(samples);
-    d_mixer.apply(samples.data() + first, samples.size() - first);
-    clip(samples.data() + first, samples.size() - first);
+    constexpr size_t stretch = 512;
+    const iq_view symbols = d_symbols.start();
+    for (size_t done = 0; done < count; done += stretch) {
+        const size_t fine = 4 * std::min(stretch, count - done), first = samples.size();
+        interpolate(symbols + done, fine / 4, d_canceller.prepare(fine));
+        const iq_view reduced = d_canceller.apply(fine, level);
+        const size_t kept = d_halves ? fine / 2 : fine;
+        if (!d_resampler)
+            samples.resize(first + kept);
+        join(reduced, d_halves ? 2 : 1, kept,
+             d_resampler ? d_resampler->extend(kept) : &samples[first]);
+        if (d_resampler)
+            d_resampler->write(samples);
+        d_mixer.apply(samples.data() + first, samples.size() - first);
+        clip(samples.data() + first, samples.size() - first);
+    }
+    for (size_t i = 0; i < history; ++i)
+        symbols.set(i, symbols[count + i]);
 }
 
 // A power of two, so that the interpolator's times are exact.
@@ -76,9 +101,10 @@ void sample_reducer::apply(const sample* in, size_t count, float level, sample* 
     copy_finite(in, count, d_resampler ? d_resampler->extend(count) : d_fine.data());
     if (d_resampler)
         d_resampler->write(d_fine);
-    d_canceller.apply(d_fine.data(), d_fine.size(), level);
-    for (size_t i = 0; i < count; ++i)
-        out[i] = d_fine.at(i * d_factor);
+    const iq_view fine = d_canceller.prepare(count * d_factor);
+    for (size_t i = 0; i < count * d_factor; ++i)
+        fine.set(i, d_fine.at(i));
+    join(d_canceller.apply(count * d_factor, level), d_factor, count, out);
 }
 
 } // namespace gr::shaping

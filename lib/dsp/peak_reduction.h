@@ -14,7 +14,7 @@ class reducing_shaper
 public:
     reducing_shaper(double sps, double offset);
 
-    iq_view prepare(size_t count) { return d_shaper.prepare(count); }
+    iq_view prepare(size_t count) { return d_symbols.resize(history + count) + history; }
 
     /// `level` is in the symbols' own units, which are those of the samples.
     void write(size_t count, float level, std::vector<sample>& samples);
@@ -23,12 +23,17 @@ public:
     size_t delay() const { return d_canceller.delay() / 4 + (d_resampler ? 1 : 0); }
 
 private:
-    pulse_shaper d_shaper;
+    static constexpr size_t history = 2 * pulse_reach;
+
+    void interpolate(iq_view symbols, size_t count, iq_view out);
+
+    std::vector<float> d_taps;
+    iq_buffer d_symbols;
+    std::array<iq_buffer, 4> d_phases;
     peak_canceller d_canceller;
-    size_t d_step = 1;
+    bool d_halves;
     std::optional<resampler> d_resampler;
     mixer d_mixer;
-    std::vector<sample> d_fine;
 };
 
 /// For samples. Below 4 a symbol it interpolates first, so that peaks between them count.

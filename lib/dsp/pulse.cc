@@ -20,6 +20,17 @@ double pulse(double time)
            (angle * (1 - x * x));
 }
 
+std::vector<float> polyphase_pulse(size_t sps, float amplitude)
+{
+    std::vector<float> taps;
+    for (size_t phase = 0; phase < sps; ++phase)
+        for (size_t t = 0; t <= 2 * pulse_reach; ++t)
+            taps.push_back(static_cast<float>(
+                amplitude * pulse(double{pulse_reach} - static_cast<double>(t) +
+                                  static_cast<double>(phase) / static_cast<double>(sps))));
+    return taps;
+}
+
 pulse_shaper::pulse_shaper(double sps, double offset, float amplitude) : d_mixer(offset / sps)
 {
     const auto response = [amplitude](double time) { return amplitude * pulse(time); };
@@ -28,10 +39,7 @@ pulse_shaper::pulse_shaper(double sps, double offset, float amplitude) : d_mixer
         return;
     }
     d_whole_sps = static_cast<size_t>(sps);
-    for (size_t phase = 0; phase < d_whole_sps; ++phase)
-        for (size_t t = 0; t <= history; ++t)
-            d_taps.push_back(static_cast<float>(response(
-                double{pulse_reach} - static_cast<double>(t) + static_cast<double>(phase) / sps)));
+    d_taps = polyphase_pulse(d_whole_sps, amplitude);
 }
 
 // `symbols` starts with the history.

@@ -16,6 +16,10 @@ constexpr size_t pulse_reach = 8; ///< symbols on each side of the peak
 /// Of unit energy, with time in symbols.
 double pulse(double time);
 
+/// For each sample of a symbol in turn, the 2 * pulse_reach + 1 taps of a filter at the symbol
+/// rate.
+std::vector<float> polyphase_pulse(size_t sps, float amplitude);
+
 /// Symbols to samples: the pulse at any rate, a shift in frequency, and clipping at 1.
 class pulse_shaper
 {

@@ -61,7 +61,9 @@ def test_each_mode_is_as_listed(name, rng):
         assert twin.packet_bytes == mode.packet_bytes and needs[1] > needs[0] + 0.1
     packets = [rng.bytes(mode.packet_bytes) for _ in range(4)]
     samples = np.concatenate([*map(modem.send, packets), modem.flush()])
-    assert len(samples) == 2 * (4 * mode.frame_symbols + 96 + 80 * (mode.peak_limit_db is not None))
+    assert len(samples) == 2 * (
+        4 * mode.frame_symbols + 96 + 108 * (mode.peak_limit_db is not None)
+    )
 
     def heard(margin):
         variance = 2 * 0.3**2 / 10 ** ((mode.threshold_db + margin) / 10)

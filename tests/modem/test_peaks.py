@@ -46,7 +46,7 @@ def test_the_signal_keeps_its_level_and_its_band(name, sps):
 @pytest.mark.parametrize("name", PEAK_SNRS)
 def test_frames_arrive_at_the_peak_snr_that_is_promised(name):
     samples, packets = frames_of(name, 40)
-    snr_db = PEAK_SNRS[name] - 0.3 - 10 * np.log10(peak_power(samples[:200_000], 2) / 0.3**2)
+    snr_db = PEAK_SNRS[name] - 10 * np.log10(peak_power(samples[:200_000], 2) / 0.3**2)
     frames = receive(through(samples, shaping.channel(snr_db, 2, "offsets")))
     assert packets_of(frames) == packets and np.median([f.compression_db for f in frames]) == 0
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The ranked ending of a steered block."""
 
+import itertools
 from functools import cached_property
 
 import numpy as np
@@ -17,12 +18,17 @@ class Ending:
         extras = [cost - target.costs[0] for cost in target.costs]
         dearest = max(extras[-1], 1)
 
-        def error(top: int) -> int:
-            """Of the costs, if the dearest is `top` units. Small ones keep the table small."""
-            worst = max(min(x * top % dearest, -x * top % dearest) for x in set(extras))
-            return (worst << 13) // (dearest * top)
-
-        top = min(range(1, 4096 // self.longest + 1), key=error)
+        # The dearest costs the least number of units with which the worst rounding, in whole 2**-13
+        # of that cost, is least. Small costs keep the table small.
+        top, least, distinct = 1, 1 << 13, set(extras)
+        for units in range(1, 4096 // self.longest + 1):
+            errors = (
+                (min(x * units % dearest, -x * units % dearest) << 13) // (dearest * units)
+                for x in distinct
+            )
+            better = list(itertools.takewhile(least.__gt__, errors))
+            if len(better) == len(distinct):
+                top, least = units, max(better)
         self.costs = [(2 * extra * top + dearest) // (2 * dearest) for extra in extras]
 
     @cached_property
