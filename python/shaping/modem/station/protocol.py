@@ -99,6 +99,9 @@ class Protocol:
     def hear_bad(self, mode: str, snr_db: float) -> None:
         """An undecodable frame shows a fall at once. Its SNR is less sure than a good one's."""
         if (now := self._on_the_ladder(mode, snr_db)) < self.snr_db - 0.7:
+            # Until a report comes, the other direction is taken to have fallen too. If it has, no
+            # report would get through in either.
+            self.control.snr_db -= self.snr_db - now
             self.snr_db, self._owes_report = now, True
 
     def hear(self, mode: str, snr_db: float, note: bytes, pieces: list[bytes]) -> list[bytes]:
