@@ -2,7 +2,8 @@
 """Error floors: each mode's link over 100,000 frames, 0.5 dB above its own threshold.
 
 The link's threshold is the mean least SNR of 8 frames, and 0.15 dB (short frames: 0.3 dB) more.
-Frames that the fast decoder loses go to sum-product too. FLOOR_FRAMES sets another number.
+Frames that the fast decoder loses go to sum-product too. FLOOR_FRAMES sets another number, and
+MODES picks some by name.
 """
 
 import os
@@ -17,7 +18,7 @@ FRAMES, BATCH = int(os.environ.get("FLOOR_FRAMES", "100000")), 50
 
 
 def run():
-    wanted = os.environ.get("FLOOR_MODES", "").split()
+    wanted = os.environ.get("MODES", "").split()
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         if not wanted:
             search(pool, "short 3/5", shaping.Link(4, frame="short", code="3/5"), 3.06)

@@ -2,8 +2,9 @@
 """Each released mode's threshold, with this receiver and release 1.0's on the same samples.
 
 The shift is the ratio of the frames that each loses near the threshold, over how fast those
-fall with the SNR; below 0 this receiver is better."""
+fall with the SNR; below 0 this receiver is better. MODES picks some by name."""
 
+import os
 import tempfile
 
 import numpy as np
@@ -25,7 +26,10 @@ def run():
         release.process() as new,
         tempfile.NamedTemporaryFile() as file,
     ):
-        for mode in (mode for mode in shaping.modes().values() if mode.id in RELEASED_IDS):
+        released = [mode for mode in shaping.modes().values() if mode.id in RELEASED_IDS]
+        for mode in map(
+            shaping.modes().get, os.environ.get("MODES", "").split() or map(str, released)
+        ):
             lost = []
             for seed, margin in enumerate(MARGINS):
                 record(file.name, mode, mode.threshold_db + margin, FRAMES, seed=seed)

@@ -11,6 +11,7 @@ example:
 """
 
 import argparse
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..modem.modes import Mode, modes
@@ -31,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     listed = [mode for mode in modes().values() if arguments.json or not mode.is_rung]
-    rows = [_figures(mode) for mode in (ladder(arguments.ladder) if arguments.ladder else listed)]
+    with ThreadPoolExecutor() as pool:  # each mode's peaks are measured
+        rows = list(pool.map(_figures, ladder(arguments.ladder) if arguments.ladder else listed))
     if arguments.json:
         output.print_json(rows)
         return 0
