@@ -118,6 +118,7 @@ def test_a_peak_limit_empties_the_corners_and_little_else():
         "1,1\n3,1\n1,3.5\n",
         "\ufeffI;Q\r\n1;1\r\n3;1\r\n1;3,5\r\n",
         "# learned\n1 1\n3e0 1\n\n1 3.5",
+        "16-QAM\nQ,I\n1,1\n1,3\n3.5,1\n",
         "1+1j, 3+1j, 1+3.5j",
         "(1+1j)\n(3+1j)\n(1+3.5j)",
         "x = [1 + 1i; 3+1i; 1+3.5i];",
@@ -127,6 +128,16 @@ def test_a_peak_limit_empties_the_corners_and_little_else():
 def test_points_from_a_file(text, tmp_path):
     (tmp_path / "points").write_text(text)
     assert Quadrant(tmp_path / "points").points.tolist() == [1 + 1j, 3 + 1j, 1 + 3.5j]
+
+
+@pytest.mark.parametrize("header", ["", "I,Q\n"])
+@pytest.mark.parametrize(
+    "row", ["NaN,2", "2,inf", "n/a,n/a", "#N/A,2", "2,#DIV/0!", "2,2x", "2x,2x", "nan+2j", "2,"]
+)
+def test_a_damaged_first_row_is_not_taken_for_a_header(header, row, tmp_path):
+    (tmp_path / "points").write_text(f"{header}{row}\n1,1\n3,1\n1,3\n3,3\n")
+    with pytest.raises(ValueError, match="points"):
+        Quadrant(tmp_path / "points")
 
 
 @pytest.mark.parametrize(
