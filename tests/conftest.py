@@ -2,6 +2,7 @@
 import contextlib
 import fcntl
 import os
+import signal
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from support.air import NO_NAMESPACE, Air, isolation
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, in every subprocess
+# A shell's background job ignores Ctrl-C, and would pass that on to the commands that we interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",

@@ -114,7 +114,10 @@ def test_a_lost_scheduler_gives_one_line():
         words += ["--scheduler", cluster.scheduler_address]
         process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
         wait_until(lambda: cluster.scheduler.n_tasks > 2)
-    err = process.communicate(timeout=90)[1]
+    try:
+        err = process.communicate(timeout=90)[1]
+    finally:
+        process.kill()
     assert process.returncode > 0 and err.count("\n") == 1 and "lost the Dask scheduler" in err
 
 

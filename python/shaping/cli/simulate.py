@@ -17,7 +17,7 @@ import logging
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -96,9 +96,10 @@ def run(arguments: argparse.Namespace) -> int:
     if done := sum(point.frames for curve in state.curves for point in curve):
         print(f"resuming after {done} frames from {state.path}", file=sys.stderr)
 
-    with _workers(arguments) as workers:
+    with _workers(arguments) as (executor, count, connected):
         for (link, own), points in zip(cases, state.curves, strict=True):
-            _measure(Simulation(*workers, *limits, own), link, points, snrs, state)
+            simulation = Simulation(executor, count, *limits, own, connected=connected)
+            _measure(simulation, link, points, snrs, state)
     curves.report(
         [(*case, points) for case, points in zip(cases, state.curves, strict=True)], arguments
     )
@@ -146,13 +147,13 @@ def _snrs(words: list[str]) -> list[float]:
 
 
 @contextmanager
-def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int]]:
+def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int, Callable[[], bool]]]:
     given = arguments.workers
     count = None if given is None else integer("--workers", given, 1, 100000)
     if not arguments.scheduler:
         count = count or len(os.sched_getaffinity(0))
         with ThreadPoolExecutor(count) as pool:  # the link and NumPy both release the GIL
-            yield pool, count
+            yield pool, count, lambda: True
         return
     try:
         from distributed import Client
@@ -166,7 +167,8 @@ def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int]]:
             if not client.nthreads():
                 print(f"waiting for a worker to join {arguments.scheduler}", file=sys.stderr)
                 client.wait_for_workers(1)
-            yield client.get_executor(pure=False), count or sum(client.nthreads().values())
+            count = count or sum(client.nthreads().values())
+            yield client.get_executor(pure=False), count, lambda: client.status == "running"
         except ImportError as error:
             raise ValueError(f"every Dask worker needs gr-shaping installed: {error}") from None
         except Exception as error:  # Dask has no one type for this

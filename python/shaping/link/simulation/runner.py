@@ -10,7 +10,7 @@ import itertools
 import pickle
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +69,7 @@ class Simulation:
     seed: int
     channel: Channel = AWGN
     progress: Callable[[Point], None] = lambda point: None
+    connected: Callable[[], bool] = lambda: True
 
     def curve(self, link: Link, points: list[Point], snrs: Sequence[float] | None = None) -> None:
         """Adds to `points`, going on from what is there.
@@ -105,6 +106,10 @@ class Simulation:
         try:
             while point.frame_errors < self.errors and point.frames < self.max_frames:
                 running.extend(itertools.islice(batches, 2 * self.workers - len(running)))
+                # Dask never ends a future that was submitted while it lost its scheduler.
+                while not wait([running[0]], timeout=0.5).done:
+                    if not self.connected():
+                        raise ConnectionError("the workers are out of reach")
                 point.add(running.popleft().result())
                 self.progress(point)
         finally:
