@@ -10,6 +10,12 @@ namespace gr::shaping
 namespace
 {
 
+// The input of generic_work() is void* in GNU Radio 3.10.5, and const void* in 3.10.12.
+template <class Base, class Input>
+Input input_of(void (Base::*)(Input, void*));
+template <class Base>
+using input = decltype(input_of(&Base::generic_work));
+
 // The packet deployments announce each packet's data bits, and call generic_work() whatever the
 // answer. A packet that is not whole frames therefore counts as none, and no buffer is touched.
 template <class Base>
@@ -53,7 +59,7 @@ public:
     int get_input_size() override { return times(d_code.k()); }
     int get_output_size() override { return d_frames > 0 ? times(d_code.n()) : 0; }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(input<fec::generic_encoder> in, void* out) override
     {
         for (size_t i = 0; !refuses() && i < d_frames; ++i) {
             const uint8_t* bits = static_cast<const uint8_t*>(in) + i * d_code.k();
@@ -78,7 +84,7 @@ public:
     int get_output_size() override { return d_frames > 0 ? times(d_code.k()) : 0; }
     float get_iterations() override { return d_iterations; }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(input<fec::generic_decoder> in, void* out) override
     {
         for (size_t i = 0; !refuses() && i < d_frames; ++i)
             d_iterations = static_cast<float>(
