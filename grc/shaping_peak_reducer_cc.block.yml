@@ -43,6 +43,6 @@ documentation: |-
 
   Level: 1.15, 1.4 and 1.55 times the signal's RMS suit coded 16, 64 and 256-QAM. A lower one distorts more.
 
-  It delays the signal and its tags by 75 to 120 symbols. As with a filter, that much stays behind when the stream ends.
+  It delays the signal and its tags by 75 to 190 symbols. As with a filter, that much stays behind when the stream ends.
 
 file_format: 1

@@ -24,14 +24,14 @@ constexpr hn::CappedTag<float, widest> d;
 constexpr size_t lanes = hn::MaxLanes(d);
 
 // A bit for each sample of a group that is a local maximum whose parabola passes the level.
-HWY_INLINE std::array<uint64_t, 2> find_peaks(iq_view x, size_t first, float level)
+HWY_INLINE uint64_t find_peaks(iq_view x, size_t first, float level)
 {
     const auto power_at = [&](size_t at) HWY_ATTR {
         const auto re = hn::LoadU(d, x.re + at), im = hn::LoadU(d, x.im + at);
         return hn::MulAdd(re, re, hn::Mul(im, im));
     };
     const auto most = hn::Set(d, 1.01F * level * level);
-    std::array<uint64_t, 2> found{};
+    uint64_t found = 0;
 #pragma GCC unroll 16
     for (size_t i = 0; i < group; i += lanes) {
         const auto middle = power_at(first + i), before = power_at(first + i - 1),
@@ -44,7 +44,7 @@ HWY_INLINE std::array<uint64_t, 2> find_peaks(iq_view x, size_t first, float lev
         hn::StoreMaskBits(
             d, hn::And(hn::Ge(hn::Min(rise, fall), hn::Zero(d)), hn::Gt(excess, hn::Zero(d))),
             bits);
-        found[i / 64] |= static_cast<uint64_t>(bits[0] | bits[1] << 8) << i % 64;
+        found |= static_cast<uint64_t>(bits[0] | bits[1] << 8) << i;
     }
     return found;
 }
@@ -80,28 +80,32 @@ HWY_INLINE void cancel(const peak_canceller::pulse_table& pulse, iq_view x, size
     }
 }
 
-// Each pass follows the one before at the pulse's reach.
+// Each pass lags a group and the pulse's reach behind the one before.
 void cancel_peaks(const peak_canceller::pulse_table& pulse, iq_view x, size_t first, size_t end,
                   float level)
 {
+    constexpr size_t passes = peak_canceller::passes;
+    const size_t lag = group + pulse.reach;
     for (; first < end; first += group) {
-        for (size_t pass = 0; pass < peak_canceller::passes; ++pass) {
-            const size_t at = first - pass * pulse.reach;
-            const float own = pass == 0 ? 1.15F * level : level;
-            // The two halves take turns, as a peak must wait for its neighbour's pulse.
-            auto [early, late] = find_peaks(x, at, own);
-            std::array<uint8_t, group + 1> places;
-            size_t count = 0;
-            for (; (early | late) != 0; early &= early - 1, late &= late - 1) {
-                places[count] = static_cast<uint8_t>(__builtin_ctzll(early | uint64_t{1} << 63));
-                count += early != 0 ? 1 : 0;
+        const auto level_at = [&](size_t at) { return at >= first ? 1.15F * level : level; };
+        std::array<uint64_t, passes> found;
+        uint64_t any = 0;
+        for (size_t pass = 0, at = first; pass < passes; ++pass, at -= lag)
+            any |= found[pass] = find_peaks(x, at, level_at(at));
+        // The passes take turns, as a peak must wait for its neighbour's pulse.
+        std::array<size_t, passes * group + 1> places;
+        size_t count = 0;
+        while (any != 0) {
+            any = 0;
+            for (size_t pass = 0; pass < passes; ++pass) {
                 places[count] =
-                    static_cast<uint8_t>(64 + __builtin_ctzll(late | uint64_t{1} << 63));
-                count += late != 0 ? 1 : 0;
+                    first - pass * lag + __builtin_ctzll(found[pass] | uint64_t{1} << 63);
+                count += found[pass] != 0 ? 1 : 0;
+                any |= found[pass] &= found[pass] - 1;
             }
-            for (size_t i = 0; i < count; ++i)
-                cancel(pulse, x, at + places[i], own);
         }
+        for (size_t i = 0; i < count; ++i)
+            cancel(pulse, x, places[i], level_at(places[i]));
     }
 }
 
@@ -165,7 +169,7 @@ iq_view peak_canceller::prepare(size_t count)
 iq_view peak_canceller::apply(size_t count, float level)
 {
     // The first pass keeps the pulse's reach and a vector away from the end.
-    const size_t kept = d_held - delay(), first = passes * d_pulse.reach + group;
+    const size_t kept = d_held - delay(), first = passes * (d_pulse.reach + group);
     d_passed = (kept + count) / group * group;
     d_held += count;
     HWY_DYNAMIC_DISPATCH(cancel_peaks)(d_pulse, d_samples.start(), first, first + d_passed, level);

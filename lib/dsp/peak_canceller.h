@@ -28,10 +28,10 @@ public:
     iq_view apply(size_t count, float level);
 
     /// In samples.
-    size_t delay() const { return (passes + 1) * d_pulse.reach + group + widest; }
+    size_t delay() const { return (passes + 1) * d_pulse.reach + passes * group + widest; }
 
     static constexpr size_t passes = 5;
-    static constexpr size_t group = 128; ///< samples that are searched at once
+    static constexpr size_t group = 64;  ///< samples that are searched at once
     static constexpr size_t widest = 16; ///< vector
     static constexpr size_t phases = 8;  ///< of the pulse, within a sample
 

@@ -41,34 +41,21 @@ reducing_shaper::reducing_shaper(double sps, double offset)
         d_resampler.emplace(4 / sps, 4, 4, 512, interpolator(4));
 }
 
-// `symbols` starts with the history.
-void reducing_shaper::interpolate(iq_view symbols, size_t count, iq_view out)
-{
-    std::array<iq_view, 4> in{};
-    for (size_t phase = 0; phase < in.size(); ++phase)
-        filter(symbols, &d_taps[phase * (history + 1)], history + 1,
-               in[phase] = d_phases[phase].resize(count), count, false);
-    for (const auto part : {&iq_view::re, &iq_view::im}) {
-        float* __restrict to = out.*part;
-        for (size_t i = 0; i < count; ++i)
-            for (size_t phase = 0; phase < in.size(); ++phase)
-                to[4 * i + phase] = (in[phase].*part)[i];
-    }
-}
-
 void reducing_shaper::write(size_t count, float level, std::vector<sample>& samples)
 {
     constexpr size_t stretch = 512;
     const iq_view symbols = d_symbols.start();
     for (size_t done = 0; done < count; done += stretch) {
         const size_t fine = 4 * std::min(stretch, count - done), first = samples.size();
-        interpolate(symbols + done, fine / 4, d_canceller.prepare(fine));
+        upsample_by_4(symbols + done, d_taps.data(), history + 1, d_canceller.prepare(fine),
+                      fine / 4);
         const iq_view reduced = d_canceller.apply(fine, level);
         const size_t kept = d_halves ? fine / 2 : fine;
         if (!d_resampler)
             samples.resize(first + kept);
-        join(reduced, d_halves ? 2 : 1, kept,
-             d_resampler ? d_resampler->extend(kept) : &samples[first]);
+        sample* out = d_resampler ? d_resampler->extend(kept) : &samples[first];
+        // A step that the compiler knows is vectorised.
+        d_halves ? join(reduced, 2, kept, out) : join(reduced, 1, kept, out);
         if (d_resampler)
             d_resampler->write(samples);
         d_mixer.apply(samples.data() + first, samples.size() - first);

@@ -25,11 +25,8 @@ public:
 private:
     static constexpr size_t history = 2 * pulse_reach;
 
-    void interpolate(iq_view symbols, size_t count, iq_view out);
-
     std::vector<float> d_taps;
     iq_buffer d_symbols;
-    std::array<iq_buffer, 4> d_phases;
     peak_canceller d_canceller;
     bool d_halves;
     std::optional<resampler> d_resampler;

@@ -57,6 +57,25 @@ void filter_kernel(const float* in, const float* taps, size_t tap_count, float* 
     }
 }
 
+void upsample_kernel(iq_view in, const float* taps, size_t tap_count, iq_view out, size_t count)
+{
+    for (size_t i = 0; i < count; i += lanes) {
+        const auto zero = hn::Zero(d);
+        floats re[4] = {zero, zero, zero, zero}, im[4] = {zero, zero, zero, zero};
+        for (size_t t = 0; t < tap_count; ++t) {
+            const auto in_re = hn::LoadU(d, in.re + i + t), in_im = hn::LoadU(d, in.im + i + t);
+#pragma GCC unroll 4
+            for (size_t phase = 0; phase < 4; ++phase) {
+                const auto tap = hn::Set(d, taps[phase * tap_count + t]);
+                re[phase] = hn::MulAdd(tap, in_re, re[phase]);
+                im[phase] = hn::MulAdd(tap, in_im, im[phase]);
+            }
+        }
+        hn::StoreInterleaved4(re[0], re[1], re[2], re[3], d, out.re + 4 * i);
+        hn::StoreInterleaved4(im[0], im[1], im[2], im[3], d, out.im + 4 * i);
+    }
+}
+
 sample inner_kernel(iq_view a, iq_view b, size_t count)
 {
     auto rr = hn::Zero(d), ii = rr, ri = rr, ir = rr;
@@ -246,6 +265,7 @@ namespace gr::shaping
 {
 
 HWY_EXPORT(filter_kernel);
+HWY_EXPORT(upsample_kernel);
 HWY_EXPORT(inner_kernel);
 HWY_EXPORT(measure_kernel);
 HWY_EXPORT(adjust_kernel);
@@ -263,6 +283,11 @@ void filter(const float* in, const float* taps, size_t tap_count, float* out, si
             bool add)
 {
     HWY_DYNAMIC_DISPATCH(filter_kernel)(in, taps, tap_count, out, count, add);
+}
+
+void upsample_by_4(iq_view in, const float* taps, size_t tap_count, iq_view out, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(upsample_kernel)(in, taps, tap_count, out, count);
 }
 
 sample inner(iq_view a, iq_view b, size_t count)

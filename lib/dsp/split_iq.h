@@ -63,6 +63,9 @@ inline void filter(iq_view in, const float* taps, size_t tap_count, iq_view out,
     filter(in.im, taps, tap_count, out.im, count, add);
 }
 
+/// Four filters, one after the other in `taps`, whose outputs take turns in 4 * count values.
+void upsample_by_4(iq_view in, const float* taps, size_t tap_count, iq_view out, size_t count);
+
 /// The sum of conj(a[i]) * b[i].
 sample inner(iq_view a, iq_view b, size_t count);
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 #include <set>
 #include <stdexcept>
@@ -121,12 +122,13 @@ void quadrant::map(const uint8_t* word, float* __restrict out) const
     }
     labels.resize(symbols);
     gather(word, labels.data());
-    constexpr std::array<float, 2> factor = {1, -1};
     const uint8_t* signs = word + start[0];
     const uint8_t* label = labels.data();
+    for (size_t i = 0, count = symbols; i < count; ++i)
+        std::memcpy(out + 2 * i, &d_by_label[label[i]], sizeof(d_by_label[0]));
     for (size_t i = 0, count = symbols; i < count; ++i) {
-        out[2 * i] = d_by_label[label[i]].real() * factor[signs[i] & 1];
-        out[2 * i + 1] = d_by_label[label[i]].imag() * factor[signs[count + i] & 1];
+        out[2 * i] *= static_cast<float>(1 - 2 * (signs[i] & 1));
+        out[2 * i + 1] *= static_cast<float>(1 - 2 * (signs[count + i] & 1));
     }
 }
 

@@ -62,7 +62,7 @@ def test_each_mode_is_as_listed(name, rng):
     packets = [rng.bytes(mode.packet_bytes) for _ in range(4)]
     samples = np.concatenate([*map(modem.send, packets), modem.flush()])
     assert len(samples) == 2 * (
-        4 * mode.frame_symbols + 96 + 108 * (mode.peak_limit_db is not None)
+        4 * mode.frame_symbols + 96 + 156 * (mode.peak_limit_db is not None)
     )
 
     def heard(margin):
