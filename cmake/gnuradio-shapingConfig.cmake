@@ -2,6 +2,6 @@
 include(CMakeFindDependencyMacro)
 if(NOT TARGET gnuradio::gnuradio-runtime)
     set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test support")
-    find_dependency(Gnuradio 3.10 COMPONENTS blocks fec)
+    find_dependency(Gnuradio 3.10)
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/gnuradio-shapingTargets.cmake)

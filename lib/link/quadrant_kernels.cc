@@ -20,11 +20,10 @@ constexpr size_t width = hn::MaxLanes(d);
 // Priors are raised by this, which keeps their products with two weights normal numbers.
 constexpr float prior_scale = 0x1p90F;
 
-// The likelihood of a coordinate on the value's side of zero, and of its mirror image.
-struct likelihood {
-    floats same;
-    floats opposite;
-};
+// The likelihood of a coordinate on the value's side of zero, and of its mirror image. It is no
+// struct, whose constructor GCC would compile without NEON's options.
+using likelihood = floats[2];
+enum side : uint8_t { same, opposite };
 
 HWY_INLINE void weigh_axis(const std::vector<float>& coordinates, floats size, floats sharpness,
                            likelihood* out)
@@ -36,9 +35,9 @@ HWY_INLINE void weigh_axis(const std::vector<float>& coordinates, floats size, f
     for (const float coordinate : coordinates) {
         const auto near = hn::Sub(size, hn::Set(d, coordinate));
         const auto far = hn::Add(size, hn::Set(d, coordinate));
-        out->same =
+        (*out)[same] =
             weight(hn::Min(hn::NegMulAdd(hn::Mul(near, near), sharpness, best), hn::Zero(d)));
-        out->opposite =
+        (*out)[opposite] =
             weight(hn::Min(hn::NegMulAdd(hn::Mul(far, far), sharpness, best), hn::Zero(d)));
         ++out;
     }
@@ -77,13 +76,13 @@ HWY_INLINE void demap_vector(const quadrant& points, const float* in, floats var
     for (const quadrant::entry& entry : points.entries) {
         const likelihood &i = axes[0][entry.places[0]], &q = axes[1][entry.places[1]];
         const auto prior = hn::Set(d, entry.prior * prior_scale),
-                   both_i = hn::Add(i.same, i.opposite);
-        const auto with_q = hn::Mul(prior, hn::Add(q.same, q.opposite)),
+                   both_i = hn::Add(i[same], i[opposite]);
+        const auto with_q = hn::Mul(prior, hn::Add(q[same], q[opposite])),
                    with_i = hn::Mul(prior, both_i);
-        same_i = hn::MulAdd(with_q, i.same, same_i);
-        opposite_i = hn::MulAdd(with_q, i.opposite, opposite_i);
-        same_q = hn::MulAdd(with_i, q.same, same_q);
-        opposite_q = hn::MulAdd(with_i, q.opposite, opposite_q);
+        same_i = hn::MulAdd(with_q, i[same], same_i);
+        opposite_i = hn::MulAdd(with_q, i[opposite], opposite_i);
+        same_q = hn::MulAdd(with_i, q[same], same_q);
+        opposite_q = hn::MulAdd(with_i, q[opposite], opposite_q);
         weights[count++] = hn::Mul(with_q, both_i);
     }
     float* signs = llr + points.start[0];

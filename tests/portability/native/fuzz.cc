@@ -118,7 +118,7 @@ try {
 } catch (const std::invalid_argument&) {
 }
 
-void frame_header(input& in)
+void coded_header(input& in)
 {
     const frame_header sent{in.ConsumeIntegralInRange(0U, 7U), in.ConsumeIntegralInRange(0U, 127U),
                             in.ConsumeIntegral<uint16_t>()};
@@ -240,7 +240,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     static const std::map<std::string, void (*)(input&)> targets = {
         {"dematcher", dematcher},           {"codec_tables", codec_tables},
-        {"tables_text", tables_text},       {"frame_header", frame_header},
+        {"tables_text", tables_text},       {"frame_header", coded_header},
         {"packet_joining", packet_joining}, {"receiver", receiver},
         {"frame_sequence", frame_sequence}};
     static const auto instruction_sets = simd_targets();
