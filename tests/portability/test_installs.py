@@ -43,6 +43,7 @@ def script(tmp_path):
     environment = {name: value for name, value in os.environ.items() if name not in ours} | {
         "HOME": str(tmp_path),
         "PATH": f"{Path(shutil.which('grcc')).parent}:/usr/sbin:/sbin:{os.defpath}",
+        "CXX": "c++",  # pip would take Python's name for it, which ccache does not match
         "CMAKE_CXX_COMPILER_LAUNCHER": "ccache",
         "CCACHE_DIR": str(ROOT / "build/ccache"),
         "CCACHE_BASEDIR": tempfile.gettempdir(),
@@ -86,7 +87,11 @@ def test_cmake_to_a_users_prefix_and_a_program_in_cpp(script, prefix):
         f"""
         prefix=$HOME/{prefix}
         {CONFIGURE} -DCMAKE_INSTALL_PREFIX=$prefix; {BUILD}
+        mkdir -p $prefix/share/gr-shaping
+        earlier=($prefix/share/gr-shaping/{{moved.py,libgnuradio-shaping.so.1}})
+        touch ${{earlier[@]}}; ls ${{earlier[@]}} >$prefix/share/gr-shaping/manifest.txt
         cmake --install source/build/wheel | grep 'doctor --register'
+        test ! -e ${{earlier[0]}} -a -e ${{earlier[1]}}
         rm -r source
         $prefix/bin/gr_shaping doctor --register
         $CHECK $prefix python3 $BLOCKS
