@@ -28,7 +28,7 @@ def run():
     for qam, rates in LADDER.items():
         for rate in rates:
             gap = link_threshold(shaping.Link(qam, rate)) - capacity_snr(rate)
-            print(f"  {qam}-QAM {rate}: {gap:.2f} from capacity (aim 0.6)")
+            print(f"  {qam}-QAM {rate}: {gap:.2f} from capacity")
     best_case()
     decoder_loss()
     published()
