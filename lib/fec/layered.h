@@ -20,7 +20,7 @@ namespace gr::shaping
 /// same rule lets two checks of a step share a bit.
 ///
 /// Rarely a few wrong bits confirm each other in a trapping set, which only messages beyond 8 bits
-/// outvote. The decoder then stops and says so.
+/// outvote. The decoder then says so.
 class layered_decoder
 {
 public:

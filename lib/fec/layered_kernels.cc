@@ -254,12 +254,12 @@ decoder::attempt decode_layered(const decoder& code, const float* llr, float gai
     decoder::attempt result;
     size_t fewest = SIZE_MAX;
     int stalled = 0;
+    bool stuck = false;
     for (;; ++result.iterations) {
         result.ok = each_step(code, beliefs, [&](auto step, const auto* places, size_t) HWY_ATTR {
             return holds(step, places, beliefs);
         });
-        if (result.ok || result.iterations == max_iterations || stalled >= patience ||
-            result.trapped)
+        if (result.ok || result.iterations == max_iterations || stalled >= patience || stuck)
             break;
         size_t failed = 0;
         each_step(code, beliefs, [&](auto step, const auto* places, size_t edge) HWY_ATTR {
@@ -273,7 +273,9 @@ decoder::attempt decode_layered(const decoder& code, const float* llr, float gai
         const bool progress = failed + failed / 32 < fewest;
         fewest = progress ? failed : fewest;
         stalled = progress ? 0 : stalled + 1;
-        result.trapped = stalled >= 10 && failed <= 24;
+        // A larger trapping set may still dissolve, so it gets the remaining iterations first.
+        result.trapped = stalled >= 10 && failed <= 96;
+        stuck = result.trapped && failed <= 24;
     }
     for (size_t group = 0; group < code.data_groups; ++group)
         for (size_t bit = 0; bit < lanes; ++bit)

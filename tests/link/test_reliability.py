@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 import pytest
-from gnuradio.shaping import Link
+from gnuradio.shaping import Ldpc, Link
 
 from support import noisy, random_bits
 
@@ -101,3 +101,14 @@ def test_no_trapping_set_makes_a_floor(rng):
         assert ok.all() and np.array_equal(back, bits)
         freed += np.sum(iterations > 35)
     assert freed > 0
+
+
+def test_large_trapping_sets_go_to_sum_product_too(rng):
+    link, variance = Link(16, 2.4, "uniform", "short"), 10**-0.82
+    exact = Ldpc("3/5", "short", decoder="sum-product")
+    x, lost = sent(link, rng, 50)[1], []
+    noise = noisy(rng, np.zeros(2**22, np.complex64), variance)
+    for start in rng.choice(len(noise) - x.size, 160):
+        llr = link.demap(x + noise[start : start + x.size].reshape(x.shape), variance)
+        lost += list(llr[~link.fec.decode(llr)[1]])
+    assert lost and not exact.decode(np.array(lost))[1].any()
