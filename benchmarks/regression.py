@@ -14,7 +14,7 @@ from . import release
 from .error_rates import record
 
 RELEASED_IDS = range(29)
-FRAMES = 400
+FRAMES = {"normal": 400, "short": 4000}  # a short frame's curve is flatter
 MARGINS = (-0.5, -0.1, 0.0)
 
 
@@ -30,12 +30,12 @@ def run():
         for mode in map(
             shaping.modes().get, os.environ.get("MODES", "").split() or map(str, released)
         ):
-            lost = []
+            lost, frames = [], FRAMES[mode.frame]
             for seed, margin in enumerate(MARGINS):
-                record(file.name, mode, mode.threshold_db + margin, FRAMES, seed=seed)
-                lost.append([FRAMES - ask("in_arrays", path=file.name)[1] for ask in (old, new)])
+                record(file.name, mode, mode.threshold_db + margin, frames, seed=seed)
+                lost.append([frames - ask("in_arrays", path=file.name)[1] for ask in (old, new)])
             logs = np.log(np.array(lost) + 0.5)
             slope = (logs[0] - logs[2]).mean() / (MARGINS[2] - MARGINS[0])
             shift = np.log(np.divide(*np.sum(lost[1:], 0)[::-1] + 0.5)) / slope
             before, now = np.transpose(lost).tolist()
-            print(f"  {mode.name:<24}{shift:+6.2f} dB; lost {now} of {FRAMES}, before {before}")
+            print(f"  {mode.name:<24}{shift:+6.2f} dB; lost {now} of {frames}, before {before}")

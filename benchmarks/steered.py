@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import shaping
 from gnuradio.shaping import maxwell_boltzmann as mb
 from gnuradio.shaping.cli import output
+from matplotlib.ticker import LogLocator
 
 from . import measure
 
@@ -94,6 +95,12 @@ def loss_against_speed():
                 label={"b2b": "guarded b2b", "steered": "steered b2b"}.get(name, name.upper()),
             )
             for n, point in points.items():
-                axes.annotate(f" {n}", point, fontsize=8)
+                side = "left" if name in ("b2b", "ccdm") else "right"
+                axes.annotate(f"  {n}  ", point, fontsize=8, ha=side, va="center_baseline")
+        axes.margins(x=0.1)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
         axes.set(xlabel="Msymbol/s, matched and dematched on one core", ylabel="energy gap (dB)")
         axes.set(title="4 amplitudes, 1.5 bit; each point is labelled with its n")
