@@ -89,14 +89,23 @@ def loss_against_speed():
                 for (own, n), (gap, a, b) in rows.items()
                 if own == name
             }
-            axes.loglog(
+            (line,) = axes.loglog(
                 *zip(*points.values(), strict=True),
                 "o-",
                 label={"b2b": "guarded b2b", "steered": "steered b2b"}.get(name, name.upper()),
             )
             for n, point in points.items():
-                side = "left" if name in ("b2b", "ccdm") else "right"
-                axes.annotate(f"  {n}  ", point, fontsize=8, ha=side, va="center_baseline")
+                # The lines cross, so each has a side, and its own colour.
+                right = name != "ccdm"
+                axes.annotate(
+                    n,
+                    point,
+                    (5, 2) if right else (-5, -8),
+                    textcoords="offset points",
+                    ha="left" if right else "right",
+                    fontsize=8,
+                    color=line.get_color(),
+                )
         axes.margins(x=0.1)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
