@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <sched.h>
 #include <unistd.h>
 
 #include <condition_variable>
@@ -13,6 +14,12 @@
 
 namespace gr::shaping
 {
+
+inline size_t usable_cores()
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
 
 /// Runs jobs on several threads, and hands them back in the order of submit().
 ///

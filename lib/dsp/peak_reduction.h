@@ -4,11 +4,15 @@
 
 #include "dsp/peak_canceller.h"
 #include "dsp/pulse.h"
+#include "ordered_pool.h"
 
 namespace gr::shaping
 {
 
 /// As pulse_shaper, with the peaks cancelled at 4 samples a symbol on the way.
+///
+/// A long write() is cut in two, for two cores. A canceller forgets its past within a hundred
+/// symbols, so a second one that starts early joins the first without a seam.
 class reducing_shaper
 {
 public:
@@ -25,12 +29,21 @@ public:
 private:
     static constexpr size_t history = 2 * pulse_reach;
 
+    struct caller {
+        void operator()(const std::function<void()>& job) const { job(); }
+    };
+
+    // Symbols `first` to `end`, into their places in `out` if there is one.
+    void reduce(peak_canceller& canceller, size_t first, size_t end, float level, sample* out);
+
     std::vector<float> d_taps;
     iq_buffer d_symbols;
     peak_canceller d_canceller;
+    peak_canceller d_second;
     bool d_halves;
     std::optional<resampler> d_resampler;
     mixer d_mixer;
+    ordered_pool<std::function<void()>, caller> d_pool;
 };
 
 /// For samples. Below 4 a symbol it interpolates first, so that peaks between them count.

@@ -64,6 +64,18 @@ def test_the_peak_sets_the_level_of_every_mode(rng, simd):
 
 
 @pytest.mark.native
+@pytest.mark.parametrize("count", [8000, 9001, 17_007])
+def test_two_cores_leave_no_seam(count, rng):
+    """Against the 3200 symbols in the middle alone, which are too few to be cut."""
+    x = np.exp(2j * np.pi * rng.random(count)).astype(np.complex64)
+    first = count // 32 * 16 - 1600
+    whole = shaping._native.after_peak_reduction(x, 1.2)[first : first + 3200]
+    alone = shaping._native.after_peak_reduction(x[first : first + 3200], 1.2)
+    assert np.std(alone - x[first : first + 3200]) > 0.03
+    assert np.allclose(whole[300:-300], alone[300:-300], atol=1e-4)
+
+
+@pytest.mark.native
 @pytest.mark.parametrize("sps", [2, 3, 8])
 def test_the_block_holds_any_signal_to_its_level(sps, rng):
     x = burst(noisy(rng, np.zeros(20_000), 1), sps, 1)

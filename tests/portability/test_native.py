@@ -58,7 +58,7 @@ def test_aarch64_gives_the_golden_results(cases):
     assert "WRONG" not in out and "NEON recording right" in out and "plain ess-4 right" in out
 
 
-def test_the_receiver_is_clean_under_thread_sanitizer(cases):
+def test_the_modem_is_clean_under_thread_sanitizer(cases):
     flags = "-DCMAKE_CXX_FLAGS=-fsanitize=thread -g1"
     folder = build("threads", flags, "-DCMAKE_CXX_FLAGS_RELEASE=-O1")
     # ThreadSanitizer cannot place its memory beside a kernel's widest address randomisation.

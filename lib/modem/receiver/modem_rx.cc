@@ -9,8 +9,6 @@
 #include "modem/receiver/frame_finder.h"
 #include "ordered_pool.h"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -22,12 +20,6 @@ namespace
 
 // Past this, the one thread that finds the frames is the limit.
 constexpr size_t most_picked = 8;
-
-size_t usable_cores()
-{
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
 
 } // namespace
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Good and damaged frames on several threads, in each way to call the receiver, for
-// ThreadSanitizer.
+// Good and damaged frames on several threads, in each way to call the receiver, and peak
+// reduction on two, for ThreadSanitizer.
 #include "cases.h"
+
+#include <gnuradio/shaping/peaks.h>
 
 #include <atomic>
 #include <iostream>
@@ -32,5 +34,10 @@ int main()
     const bool right =
         !wanted.empty() && packets == wanted && receive(used, samples) == wanted && notes > 0;
     modem.push(samples.data(), samples.size(), to); // and it ends with frames under way
-    std::cout << (right ? "right\n" : "WRONG\n");
+
+    std::vector<std::complex<float>> symbols(100000);
+    for (size_t i = 0; i < symbols.size(); ++i)
+        symbols[i] = std::polar(1.0F, static_cast<float>(i * i % 1009));
+    const bool reduced = power_of(symbols, 1).peak < 1.4;
+    std::cout << (right && reduced ? "right\n" : "WRONG\n");
 }
