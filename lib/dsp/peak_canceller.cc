@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/peak_canceller.cc"
@@ -49,7 +50,14 @@ HWY_INLINE uint64_t find_peaks(iq_view x, size_t first, float level)
     return found;
 }
 
-HWY_INLINE void cancel(const peak_canceller::pulse_table& pulse, iq_view x, size_t at, float level)
+// A pulse to subtract, in whole aligned vectors, so that later loads get what its stores wrote.
+struct cut {
+    iq_view from;
+    const float* taps;
+    sample excess;
+};
+
+HWY_INLINE cut cut_at(const peak_canceller::pulse_table& pulse, iq_view x, size_t at, float level)
 {
     const sample before = x[at - 1], middle = x[at], after = x[at + 1];
     const auto power = [](sample value) {
@@ -59,22 +67,25 @@ HWY_INLINE void cancel(const peak_canceller::pulse_table& pulse, iq_view x, size
                 bend = 2 * power(middle) - power(after) - power(before);
     const float shift = 0.5F * slope / std::max(bend, std::abs(slope) + 1e-30F);
     const float peak = power(middle) + 0.25F * slope * shift;
-    if (!(peak > 1.01F * level * level))
-        return;
     const sample value =
         middle + 0.5F * shift * (after - before + shift * (after + before - 2.0F * middle));
-    const sample excess = value * (1 - level / std::sqrt(peak));
+    // Within 0.03 dB on any processor.
+    const float inverse = hn::GetLane(hn::ApproximateReciprocalSqrt(hn::Set(d, peak)));
 
-    // Whole aligned vectors, so that the next peak's loads get what these stores wrote.
     const size_t first = (at - pulse.reach) / lanes * lanes;
     const auto phase =
-        static_cast<size_t>(shift * peak_canceller::phases + (peak_canceller::phases + 1) / 2.0F);
+        static_cast<int>(shift * peak_canceller::phases + (peak_canceller::phases + 1) / 2.0F);
     const float* taps = &pulse.taps[phase * pulse.stride + widest - (at - pulse.reach - first)];
-    const auto re = hn::Set(d, excess.real()), im = hn::Set(d, excess.imag());
-    const iq_view to = x + first;
+    return {x + first, taps, value * std::max(0.0F, 1 - level * inverse)};
+}
+
+HWY_INLINE void subtract(cut what, size_t reach)
+{
+    const auto re = hn::Set(d, what.excess.real()), im = hn::Set(d, what.excess.imag());
+    const iq_view to = what.from;
 #pragma GCC unroll 4
-    for (size_t i = 0, end = 2 * pulse.reach + lanes; i < end; i += lanes) {
-        const auto tap = hn::LoadU(d, taps + i);
+    for (size_t i = 0, end = 2 * reach + lanes; i < end; i += lanes) {
+        const auto tap = hn::LoadU(d, what.taps + i);
         hn::Store(hn::NegMulAdd(tap, re, hn::Load(d, to.re + i)), d, to.re + i);
         hn::Store(hn::NegMulAdd(tap, im, hn::Load(d, to.im + i)), d, to.im + i);
     }
@@ -104,8 +115,14 @@ void cancel_peaks(const peak_canceller::pulse_table& pulse, iq_view x, size_t fi
                 any |= found[pass] &= found[pass] - 1;
             }
         }
-        for (size_t i = 0; i < count; ++i)
-            cancel(pulse, x, places[i], level_at(places[i]));
+        // Sizing a cut takes long, so it starts before the last pulse unless that is a neighbour's.
+        for (size_t i = 0; i < count;) {
+            cut next = cut_at(pulse, x, places[i], level_at(places[i]));
+            for (++i; i < count && places[i] - places[i - 1] >= group; ++i)
+                subtract(std::exchange(next, cut_at(pulse, x, places[i], level_at(places[i]))),
+                         pulse.reach);
+            subtract(next, pulse.reach);
+        }
     }
 }
 
