@@ -1,6 +1,7 @@
 file(GLOB binding_sources CONFIGURE_DEPENDS shaping/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-shaping gnuradio::gnuradio-fec)
+target_compile_definitions(_native PRIVATE ${pybind11_tag})
 target_compile_options(_native PRIVATE -O1) # only glue, and much quicker to compile
 file(RELATIVE_PATH to_library /${package_dir} /${library_dir})
 set_target_properties(_native PROPERTIES

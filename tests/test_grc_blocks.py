@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks as GRC sees them when they are dropped on a canvas."""
 
+import inspect
 import subprocess
 import sys
 
 import pytest
 from gnuradio import gr
+from gnuradio.grc.core.Config import Config
 from gnuradio.grc.core.platform import Platform
 
 from support import ROOT
@@ -16,7 +18,9 @@ SILENT_ON_ZEROS = ("shaping_stream_receiver", "shaping_find_marker_cc")
 
 @pytest.fixture(scope="module")
 def grc():
-    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    conda = "install_prefix" in inspect.signature(Config).parameters
+    prefix = {"install_prefix": gr.prefix()} if conda else {}
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version(), **prefix)
     platform.build_library()
     return platform
 

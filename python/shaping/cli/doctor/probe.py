@@ -3,6 +3,7 @@
 
 import importlib
 import importlib.util
+import inspect
 import json
 import site
 import sys
@@ -23,7 +24,10 @@ def _import(name: str, report: dict[str, Any]) -> Any:
 def _grc_paths(gr: Any, report: dict[str, Any]) -> list[str]:
     if not (config := _import("gnuradio.grc.core.Config", report)):
         return []
-    return list(config.Config(gr.version(), name="doctor", prefs=gr.prefs()).block_paths)
+    options = {"name": "doctor", "prefs": gr.prefs()}
+    if "install_prefix" in inspect.signature(config.Config).parameters:  # as in conda-forge's
+        options["install_prefix"] = gr.prefix()
+    return list(config.Config(gr.version(), **options).block_paths)
 
 
 def main() -> None:
