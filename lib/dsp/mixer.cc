@@ -39,9 +39,9 @@ void mix_kernel(sample* values, const sample* table, sample start, size_t count)
             mix_vector(reinterpret_cast<float*>(values + i), from, start);
         } else {
             sample rest[lanes];
-            std::copy(values + i, values + count, rest);
+            std::copy_n(values + i, count % lanes, rest);
             mix_vector(reinterpret_cast<float*>(rest), from, start);
-            std::copy_n(rest, count - i, values + i);
+            std::copy_n(rest, count % lanes, values + i);
         }
     }
 }
