@@ -12,7 +12,8 @@ from contextlib import contextmanager, suppress
 
 from .. import __version__
 from ..radio import streaming
-from . import demo, design, doctor, modes, paper, rx, simulate, tx
+from . import demo, design, doctor, modes, paper, simulate
+from .air import rx, tx
 
 VERBS = (demo, design, paper, simulate, modes, tx, rx, doctor)
 

@@ -4,10 +4,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .. import _native
-from ..modem.modem import HARMFUL_COMPRESSION_DB
-from ..modem.modes import modes
-from ..recordings.search import SearchingReceiver
+from ... import _native
+from ...modem.modem import HARMFUL_COMPRESSION_DB
+from ...modem.modes import modes
+from ...recordings.search import SearchingReceiver
 
 
 def why_undecodable(frame: Mapping[str, Any]) -> str:

@@ -6,11 +6,11 @@ import math
 import sys
 from dataclasses import dataclass
 
-from ..arguments import real
-from ..modem.modem import HALF_WIDTH, MAX_SPS, MIN_SPS, checked_sps
-from ..radio import devices
-from ..recordings import samples as recordings
-from ..recordings.layout import Layout
+from ...arguments import real
+from ...modem.modem import HALF_WIDTH, MAX_SPS, MIN_SPS, checked_sps
+from ...radio import devices
+from ...recordings import samples as recordings
+from ...recordings.layout import Layout
 
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
 

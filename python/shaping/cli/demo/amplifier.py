@@ -4,10 +4,10 @@
 from pathlib import Path
 from typing import Any
 
-from ..modem.channel import channel
-from ..modem.modes import mode_named
-from .demo_link import show_both
-from .demo_modem import send
+from ...modem.channel import channel
+from ...modem.modes import mode_named
+from .link import show_both
+from .modem import send
 
 MODES = {"shaped": "qam64-4.0-peak", "uniform": "qam64-4.0-uniform"}
 DRIVE_DB = -2

@@ -12,8 +12,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from ..transfer.outgoing import opened
-from . import demo_amplifier, demo_link, demo_matcher, demo_modem, output
+from ...transfer.outgoing import opened
+from .. import output
+from . import amplifier, link, matcher, modem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +39,10 @@ def run(arguments: argparse.Namespace) -> int:
         if not arguments.json:
             print(f"{arguments.file or 'A sample text'}: {size:,} bytes", flush=True)
         for part, measure, show in (
-            ("matcher", demo_matcher.measure, demo_matcher.show),
-            ("link", demo_link.measure, demo_link.show),
-            ("modem", lambda path: demo_modem.measure(path, arguments.plot), demo_modem.show),
-            ("amplifier", demo_amplifier.measure, demo_amplifier.show),
+            ("matcher", matcher.measure, matcher.show),
+            ("link", link.measure, link.show),
+            ("modem", lambda path: modem.measure(path, arguments.plot), modem.show),
+            ("amplifier", amplifier.measure, amplifier.show),
         ):
             results[part] = measure(source)
             if not arguments.json:

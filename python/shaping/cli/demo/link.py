@@ -6,10 +6,10 @@ from typing import Any
 
 from gnuradio import analog, blocks, gr
 
-from .. import _native
-from ..link.link import Link
-from . import output
-from .demo_matcher import carry
+from ... import _native
+from ...link.link import Link
+from .. import output
+from .matcher import carry
 
 SNR_DB = 12.85  # halfway between the two thresholds
 

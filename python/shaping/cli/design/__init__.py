@@ -15,17 +15,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import Floats
-from ..files import write_atomically
-from ..link.rates import AMPLITUDES, best_target
-from ..matchers.b2b.design import OVERFLOWS
-from ..matchers.catalogue import NAMES, make_design
-from ..matchers.design import Design
-from ..matchers.design_file import load
-from ..targets.maxwell_boltzmann import maxwell_boltzmann
-from ..targets.target import entropy
-from ..targets.text import read_target
-from . import compare, output
+from ...arguments import Floats
+from ...files import write_atomically
+from ...link.rates import AMPLITUDES, best_target
+from ...matchers.b2b.design import OVERFLOWS
+from ...matchers.catalogue import NAMES, make_design
+from ...matchers.design import Design
+from ...matchers.design_file import load
+from ...targets.maxwell_boltzmann import maxwell_boltzmann
+from ...targets.target import entropy
+from ...targets.text import read_target
+from .. import output
+from . import compare
 
 _OPTIONS = ("j", "k", "overflow", "max_error", "max_energy", "epsilon", "scramble", "seed")
 

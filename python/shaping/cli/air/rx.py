@@ -19,15 +19,16 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..arguments import real
-from ..modem.modem import describe_report, describe_unknown
-from ..radio import driver_log
-from ..radio.session import Listening
-from ..recordings import samples as recordings
-from ..recordings.search import SearchingReceiver, Tuning
-from ..transfer.assembly import Assembly
-from ..transfer.incoming import Incoming
-from . import air, diagnosis, output
+from ...arguments import real
+from ...modem.modem import describe_report, describe_unknown
+from ...radio import driver_log
+from ...radio.session import Listening
+from ...recordings import samples as recordings
+from ...recordings.search import SearchingReceiver, Tuning
+from ...transfer.assembly import Assembly
+from ...transfer.incoming import Incoming
+from .. import output
+from . import diagnosis, options
 
 _PATIENCE_SECONDS = 10
 
@@ -44,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give up on a radio after this long without a good frame; default: wait for the "
         f"first, then {_PATIENCE_SECONDS}",
     )
-    air.add_arguments(parser, transmit=False)
+    options.add_arguments(parser, transmit=False)
     output.add_json_flag(parser)
 
 
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
                 raise ValueError(f"{arguments.file} is the recording; give another name for FILE")
     incoming, status = Incoming(arguments.file), 1
     report: dict[str, Any] = {"good": 0, "bad": 0, "missed": 0, "overflows": 0}
-    air.warn_of_unused(arguments)
+    options.warn_of_unused(arguments)
     source = _from_radio(arguments) if arguments.radio else _from_recording(arguments)
     try:
         with closing(source), output.byte_bar(None) as bar:
@@ -77,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
         status = 0 if incoming.whole else 130
     finally:
         partial = incoming.close()
-        air.warn_of_breaks(report["overflows"], "overflow")
+        options.warn_of_breaks(report["overflows"], "overflow")
         if incoming.cannot_repair and not incoming.whole:
             print(f"gr_shaping rx: {incoming.cannot_repair}", file=sys.stderr)
         for assembly in partial:
@@ -91,7 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _from_recording(arguments: argparse.Namespace) -> Reports:
     with recordings.reading(arguments.iq, arguments.format) as recording:
-        signal = air.signal_of(arguments, recording.layout)
+        signal = options.signal_of(arguments, recording.layout)
         tuning, rate = Tuning(signal.sps, signal.offset or 0), signal.sample_rate
         search = SearchingReceiver(tuning)
         for frame in search.frames_in(recording):
@@ -108,7 +109,7 @@ def _from_recording(arguments: argparse.Namespace) -> Reports:
 
 
 def _from_radio(arguments: argparse.Namespace) -> Reports:
-    radio, given = air.radio_of(arguments, transmit=False), arguments.timeout
+    radio, given = options.radio_of(arguments, transmit=False), arguments.timeout
     patience = _PATIENCE_SECONDS if given is None else real("--timeout", given, 0.1, 1e9)
     with driver_log.capturing() as log:
         session = Listening(radio, log)

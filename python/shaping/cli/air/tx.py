@@ -16,17 +16,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import integer, real
-from ..modem.modem import AMPLITUDE, ModemTx
-from ..modem.modes import DEFAULT_MODE, Mode, mode_named
-from ..radio import driver_log
-from ..radio.devices import HACKRF_BUFFER
-from ..radio.session import Sending
-from ..recordings import samples as recordings
-from ..recordings.layout import Description
-from ..transfer import galois
-from ..transfer.outgoing import Outgoing, opened
-from . import air, output
+from ...arguments import integer, real
+from ...modem.modem import AMPLITUDE, ModemTx
+from ...modem.modes import DEFAULT_MODE, Mode, mode_named
+from ...radio import driver_log
+from ...radio.devices import HACKRF_BUFFER
+from ...radio.session import Sending
+from ...recordings import samples as recordings
+from ...recordings.layout import Description
+from ...transfer import galois
+from ...transfer.outgoing import Outgoing, opened
+from .. import output
+from . import options
 
 _ENDLESS = 0
 
@@ -58,22 +59,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--amplitude", type=float, default=AMPLITUDE, help=f"RMS; default: {AMPLITUDE}")
     add("--peak", type=float, metavar="LEVEL", help="sets the level by the peaks, up to 1")
-    air.add_arguments(parser, transmit=True)
+    options.add_arguments(parser, transmit=True)
     output.add_json_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    mode, signal = mode_named(arguments.mode), air.signal_of(arguments)
+    mode, signal = mode_named(arguments.mode), options.signal_of(arguments)
     repeat = integer("--repeat", arguments.repeat, _ENDLESS, 10**9)
     real("--amplitude", arguments.amplitude, 1e-6, 1)
     if arguments.peak is not None:
         real("--peak", arguments.peak, 1e-6, 1)
     if parity := real("--parity", arguments.parity, 0, 100):
         galois.library()
-    radio = air.radio_of(arguments, transmit=True) if arguments.radio else None
+    radio = options.radio_of(arguments, transmit=True) if arguments.radio else None
     if not radio:
         _check_recording(arguments)
-    air.warn_of_unused(arguments)
+    options.warn_of_unused(arguments)
     passes, session = 0, None
 
     def packets(file: Outgoing) -> Iterator[bytes]:
@@ -100,7 +101,7 @@ def run(arguments: argparse.Namespace) -> int:
             if repeat != _ENDLESS:
                 raise
         finally:
-            air.warn_of_breaks(underflows := session.underflows if session else 0, "underflow")
+            options.warn_of_breaks(underflows := session.underflows if session else 0, "underflow")
     if session:  # a pass counts once it has left the driver, not when it is queued
         passes = min(passes, session.packets_gone // file.count)
         if not passes:
@@ -134,7 +135,7 @@ def _check_recording(arguments: argparse.Namespace) -> None:
 
 
 def _record(
-    packets: Iterator[bytes], mode: Mode, signal: air.Signal, arguments: argparse.Namespace
+    packets: Iterator[bytes], mode: Mode, signal: options.Signal, arguments: argparse.Namespace
 ) -> None:
     offset = signal.offset or 0
     modem = ModemTx(mode.name, signal.sps, arguments.amplitude, offset, arguments.peak)

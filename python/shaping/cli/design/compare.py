@@ -5,10 +5,10 @@ import argparse
 import sys
 from typing import Any
 
-from ..arguments import Floats, integer
-from ..matchers.catalogue import NAMES, make_design
-from ..matchers.design import MAX_N
-from . import output
+from ...arguments import Floats, integer
+from ...matchers.catalogue import NAMES, make_design
+from ...matchers.design import MAX_N
+from .. import output
 
 # Longer blocks work, but take too long to analyse for a table.
 _LONGEST = {"ess": 1024, "one-to-one": 16384, "typical-set": 16384}

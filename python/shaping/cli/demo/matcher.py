@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, gr
 
-from .. import _native
-from ..blocks.levels import detector, levels, mapper, monitor
-from ..matchers.b2b.design import B2B
-from ..radio import streaming
-from . import output
+from ... import _native
+from ...blocks.levels import detector, levels, mapper, monitor
+from ...matchers.b2b.design import B2B
+from ...radio import streaming
+from .. import output
 
 
 def measure(source: Path) -> dict[str, Any]:

@@ -7,14 +7,14 @@ import math
 import re
 from pathlib import Path
 
-from ..link.link import Link
-from ..link.plan import MATCHERS
-from ..link.quadrant import Quadrant
-from ..link.simulation.channels import Channel
-from ..link.simulation.choice import reduced, suited
-from ..link.simulation.peaks import PeakLimited
-from ..matchers.design_file import load
-from ..targets.points import constellation_points
+from ...link.link import Link
+from ...link.plan import MATCHERS
+from ...link.quadrant import Quadrant
+from ...link.simulation.channels import Channel
+from ...link.simulation.choice import reduced, suited
+from ...link.simulation.peaks import PeakLimited
+from ...matchers.design_file import load
+from ...targets.points import constellation_points
 
 _USUAL_RATES = {4: 1.5, 16: 2.4, 32: 3.333, 64: 4.0, 128: 5.249, 256: 6.0, 1024: 8.0}
 

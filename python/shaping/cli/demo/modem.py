@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..arguments import Samples
-from ..blocks.modem import receiver, transmitter
-from ..modem.channel import channel
-from ..modem.modem import ModemRx
-from ..modem.modes import Mode, mode_named
-from ..radio import streaming
-from ..transfer.incoming import Incoming
-from ..transfer.outgoing import Outgoing
-from . import output
-from .demo_link import show_both
+from ...arguments import Samples
+from ...blocks.modem import receiver, transmitter
+from ...modem.channel import channel
+from ...modem.modem import ModemRx
+from ...modem.modes import Mode, mode_named
+from ...radio import streaming
+from ...transfer.incoming import Incoming
+from ...transfer.outgoing import Outgoing
+from .. import output
+from .link import show_both
 
 MODES = {"shaped": "qam64-4.0", "uniform": "qam64-4.0-uniform"}
 SNR_DB = 14.25  # between the two thresholds on this channel
