@@ -5,8 +5,8 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 
 from gnuradio import blocks, gr, shaping
-from gnuradio.shaping.link.simulation.error_rates import Point, snr_at
 from gnuradio.shaping.link.simulation.runner import Simulation, needed_snr
+from gnuradio.shaping.measurement.error_rates import Point, snr_at
 
 FRAMES, ERRORS = 2000, 40
 

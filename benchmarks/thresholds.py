@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from gnuradio import blocks, gr, shaping
 from gnuradio.shaping import _native
-from gnuradio.shaping.link.simulation.error_rates import Point, snr_at
+from gnuradio.shaping.measurement.error_rates import Point, snr_at
 from gnuradio.shaping.modem.modem import AMPLITUDE
 
 BURST, FRAMES, ERRORS = 150, 1500, 25

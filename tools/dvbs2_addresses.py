@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints python/shaping/link/dvbs2_addresses.txt, derived from GNU Radio's DVB-S2 encoder.
+"""Prints python/shaping/link/codes/dvbs2_addresses.txt, derived from GNU Radio's DVB-S2 encoder.
 
 A parity bit is the sum of its check's data bits and the parity bit before it. So when the data
 is a single 1, neighbouring parity bits differ exactly at that bit's checks.

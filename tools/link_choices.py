@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the search behind python/shaping/link/choices.json: bit orders, and which code when.
+"""Prints the search behind python/shaping/link/planning/choices.json: bit orders, and which code when.
 
 That file fixes mappings, so its entries stay as released; this shows how they were found, and
 serves for new ones. Candidates are ranked by the mean of the least SNR at which a frame decodes,
@@ -12,8 +12,8 @@ import statistics
 from concurrent.futures import ProcessPoolExecutor
 
 from gnuradio import shaping
-from gnuradio.shaping.link import plan
-from gnuradio.shaping.link.ldpc import FRAMES
+from gnuradio.shaping.link.codes.ldpc import FRAMES
+from gnuradio.shaping.link.planning import plan
 from gnuradio.shaping.link.simulation import runner
 
 

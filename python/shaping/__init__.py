@@ -30,14 +30,15 @@ try:
     )
 except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
+from .blocks.channel import channel
 from .blocks.grc import grc_change, grc_copies, grc_design, grc_fixed, grc_link, grc_live
 from .blocks.levels import detector, mapper, monitor
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
 from .blocks.stock import add_marker_bb, add_marker_cc, constellation, find_marker_cc
 from .blocks.transceiver import transceiver
-from .link.ldpc import Ldpc
+from .link.codes.ldpc import Ldpc
+from .link.constellations.quadrant import Quadrant
 from .link.link import Link
-from .link.quadrant import Quadrant
 from .link.rates import best_target, bit_metric_rate, mutual_information
 from .matchers.b2b.design import B2B
 from .matchers.b2b.fixed_to_variable import FixedToVariable
@@ -48,7 +49,6 @@ from .matchers.design_file import load
 from .matchers.ess import ESS
 from .matchers.shells import OneToOne, TypicalSet
 from .matchers.variable_to_fixed import VariableToFixed
-from .modem.channel import channel
 from .modem.modem import Frame, ModemRx, ModemTx, describe_report
 from .modem.modes import Mode, modes
 from .modem.station.rates import ladder

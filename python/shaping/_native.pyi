@@ -7,7 +7,8 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from .arguments import Bytes, Flags, Samples
-from .link import ldpc, link
+from .link import link
+from .link.codes import ldpc
 from .matchers.design import Design
 
 OK: int

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import shaping
-from gnuradio.shaping.link.simulation.error_rates import Point
+from gnuradio.shaping.measurement.error_rates import Point
 from scipy.stats import binomtest
 
 from support import command, figures

@@ -22,7 +22,7 @@ def ratios(rng, word, snr_db):
 
 
 def test_the_address_tables_are_what_their_script_derives():
-    stored = (ROOT / "python/shaping/link/dvbs2_addresses.txt").read_text()
+    stored = (ROOT / "python/shaping/link/codes/dvbs2_addresses.txt").read_text()
     assert len(CODES) == 21 and "\n".join(dvbs2_addresses.lines()) + "\n" == stored
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import shaping
 from gnuradio.shaping import maxwell_boltzmann as mb
-from gnuradio.shaping.matchers.b2b.ladder import LOG2
+from gnuradio.shaping.matchers.steered.ladder import LOG2
 from gnuradio.shaping.targets import exact
 from hypothesis import given, settings
 from hypothesis import strategies as st

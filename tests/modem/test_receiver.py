@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import channels, shaping
-from gnuradio.shaping.modem.channel import echo_taps
+from gnuradio.shaping.blocks.channel import echo_taps
 
 from support import noisy, through
 from support.modem import MODES, at_snr, frames_of, packets_of, receive

@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 from gnuradio import shaping
-from gnuradio.shaping.link.ldpc import addresses
+from gnuradio.shaping.link.codes.ldpc import addresses
 
 from support import GOLDEN
 from support.designs import VECTORS

@@ -121,6 +121,6 @@ class monitor(gr.hier_block2):
 
     def widget(self, title: str = "") -> Any:
         """A Qt widget with live bars of the measured and the target distribution."""
-        from .monitor_widget import MonitorWidget  # Qt is needed only here
+        from .widgets.monitor import MonitorWidget  # Qt is needed only here
 
         return MonitorWidget(self, title)

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native, arguments
 from ..arguments import Bytes, Flags, Floats, Samples
-from ..matchers.design import Design, Immutable, OverflowWarning
-from . import plan
-from .ldpc import Ldpc
-from .quadrant import Quadrant, square
-from .quadrant_plan import EXPONENTS, QuadrantLayout
+from ..immutable import Immutable
+from ..matchers.design import Design, OverflowWarning
+from .codes.ldpc import Ldpc
+from .constellations.quadrant import Quadrant, square
+from .planning import plan
+from .planning.quadrant_plan import EXPONENTS, QuadrantLayout
 
 
 class Link(Immutable):

@@ -15,7 +15,7 @@ from ..arguments import Floats, choice, real
 from ..targets.maxwell_boltzmann import maxwell_boltzmann, mean_energy
 from ..targets.points import point_target
 from ..targets.target import Target, entropy
-from .quadrant import Quadrant
+from .constellations.quadrant import Quadrant
 
 AMPLITUDES = {16: 2, 64: 4, 256: 8, 1024: 16}
 """Amplitudes in each QAM order."""

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from .. import _native, arguments
 from ..arguments import Bytes, Flags, Floats
 from ..files import PathLike, write_atomically
+from ..immutable import Immutable
 from ..targets.maxwell_boltzmann import maxwell_boltzmann, mean_energy
 from ..targets.target import Target, entropy
 
@@ -29,19 +30,6 @@ Fields = Mapping[str, int | Sequence[int]]
 
 class OverflowWarning(UserWarning):
     """Blocks were cut short by a design with overflow="error"."""
-
-
-class Immutable:
-    """Attributes are set once, through _set(). Cached properties still work."""
-
-    def _set(self, **attributes: Any) -> None:
-        self.__dict__.update(attributes)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError(f"a {type(self).__name__} is immutable; make a new one to set {name}")
-
-    def __delattr__(self, name: str) -> None:
-        self.__setattr__(name, None)
 
 
 class Design(Immutable, ABC):

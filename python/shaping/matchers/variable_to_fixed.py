@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Bytes, Floats, frozen, integer, require_bits
+from ..immutable import Immutable
 from ..targets import exact
 from ..targets.target import Target
-from .design import Immutable
 
 MAX_BLOCKS = 1 << 16
 

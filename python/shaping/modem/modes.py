@@ -13,9 +13,9 @@ import numpy as np
 
 from .. import _native
 from ..arguments import integer, real
+from ..link.constellations.quadrant import Quadrant
 from ..link.link import Link
-from ..link.plan import Layout
-from ..link.quadrant import Quadrant
+from ..link.planning.plan import Layout
 from ..matchers.b2b.design import B2B
 from ..targets.maxwell_boltzmann import maxwell_boltzmann
 

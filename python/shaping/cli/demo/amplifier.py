@@ -4,7 +4,7 @@
 from pathlib import Path
 from typing import Any
 
-from ...modem.channel import channel
+from ...blocks.channel import channel
 from ...modem.modes import mode_named
 from .link import show_both
 from .modem import send

@@ -9,8 +9,8 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ...arguments import Samples
+from ...blocks.channel import channel
 from ...blocks.modem import receiver, transmitter
-from ...modem.channel import channel
 from ...modem.modem import ModemRx
 from ...modem.modes import Mode, mode_named
 from ...radio import streaming

@@ -22,14 +22,14 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
 from ...arguments import integer, real
-from ...link.ldpc import DECODERS, FRAMES
+from ...link.codes.ldpc import DECODERS, FRAMES
 from ...link.link import Link
-from ...link.plan import LEVELS, MATCHERS
-from ...link.quadrant_plan import EXPONENTS
+from ...link.planning.plan import LEVELS, MATCHERS
+from ...link.planning.quadrant_plan import EXPONENTS
 from ...link.simulation.channels import Channel
 from ...link.simulation.checkpoint import Checkpoint
-from ...link.simulation.error_rates import Point
 from ...link.simulation.runner import Simulation
+from ...measurement.error_rates import Point
 from .. import output
 from . import curves
 from .links import cases_of

@@ -11,8 +11,8 @@ from typing import Any
 from ...files import write_atomically
 from ...link.link import Link
 from ...link.simulation.channels import Channel
-from ...link.simulation.error_rates import Point, snr_at
 from ...link.simulation.peaks import PeakLimited
+from ...measurement.error_rates import Point, snr_at
 from .. import output
 
 Curves = list[tuple[Link, Channel, list[Point]]]

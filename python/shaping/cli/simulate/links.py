@@ -7,9 +7,9 @@ import math
 import re
 from pathlib import Path
 
+from ...link.constellations.quadrant import Quadrant
 from ...link.link import Link
-from ...link.plan import MATCHERS
-from ...link.quadrant import Quadrant
+from ...link.planning.plan import MATCHERS
 from ...link.simulation.channels import Channel
 from ...link.simulation.choice import reduced, suited
 from ...link.simulation.peaks import PeakLimited

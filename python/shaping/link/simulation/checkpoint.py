@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...files import decode_text, write_atomically
-from .error_rates import Point
+from ...measurement.error_rates import Point
 
 FORMAT = "gr-shaping simulation"
 VERSION = 1

@@ -11,7 +11,7 @@ import statistics
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from ..ldpc import data_bits
+from ..codes.ldpc import data_bits
 from ..link import Link
 from .channels import Channel
 from .peaks import PeakLimited, usual_limit_db

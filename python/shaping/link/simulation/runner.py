@@ -15,10 +15,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...measurement.error_rates import Point
 from ..link import Link
 from ..rates import capacity_snr
 from .channels import AWGN, Channel
-from .error_rates import Point
 
 BATCH = 20
 

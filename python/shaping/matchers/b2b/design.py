@@ -52,7 +52,7 @@ class B2B(Design):
     _planner: Planner
 
     def __new__(cls, *_: Any, overflow: str = "guard", **_others: Any) -> "B2B":
-        from .steered import Steered  # a subclass
+        from ..steered.design import Steered  # a subclass
 
         steers = cls is B2B and choice("overflow", overflow, OVERFLOWS) == "steer"
         return super().__new__(Steered if steers else cls)

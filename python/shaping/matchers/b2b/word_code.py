@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from ...arguments import Floats
+from ...immutable import Immutable
 from ...targets.target import Target
-from ..design import Immutable
 
 
 class WordCode(Immutable, ABC):

@@ -11,13 +11,13 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from ..arguments import choice, real
-from ..matchers.b2b.design import B2B
-from ..matchers.ccdm import CCDM
-from ..matchers.design import Design
-from ..matchers.ess import ESS
-from ..targets.maxwell_boltzmann import maxwell_boltzmann
-from .ldpc import FRAMES, data_bits
+from ...arguments import choice, real
+from ...matchers.b2b.design import B2B
+from ...matchers.ccdm import CCDM
+from ...matchers.design import Design
+from ...matchers.ess import ESS
+from ...targets.maxwell_boltzmann import maxwell_boltzmann
+from ..codes.ldpc import FRAMES, data_bits
 
 LEVELS = {4: 1, 16: 2, 64: 3, 256: 4, 1024: 5}
 """Bits in the label of I or of Q."""

@@ -8,8 +8,8 @@ import numpy as np
 from gnuradio import analog, blocks, channels, gr
 
 from ..arguments import choice, integer, real
-from .modem import AMPLITUDE, checked_sps
-from .modes import ROLL_OFF
+from ..modem.modem import AMPLITUDE, checked_sps
+from ..modem.modes import ROLL_OFF
 
 IMPAIRMENTS = ("none", "offsets", "all")
 

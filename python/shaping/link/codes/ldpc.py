@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _native, arguments
-from ..arguments import Bytes, Flags
-from ..matchers.design import Immutable
+from ... import _native, arguments
+from ...arguments import Bytes, Flags
+from ...immutable import Immutable
 
 FRAMES = {"normal": 64800, "short": 16200}
 DECODERS = ("fast", "sum-product")

@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from ..arguments import choice
-from ..matchers.b2b.design import B2B
-from ..matchers.design import Design
-from ..targets.points import point_target
-from .ldpc import FRAMES, data_bits
+from ...arguments import choice
+from ...matchers.b2b.design import B2B
+from ...matchers.design import Design
+from ...targets.points import point_target
+from ..codes.ldpc import FRAMES, data_bits
+from ..constellations.quadrant import Quadrant
 from .plan import Layout, fitted_design
-from .quadrant import Quadrant
 
 EXPONENTS = {"mean": 2, "peak": 12}
 """For each limit, the power of |x| whose mean a target keeps low."""

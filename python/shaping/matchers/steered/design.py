@@ -11,8 +11,8 @@ from ... import _native
 from ...arguments import Floats, frozen, integer
 from ...targets import exact
 from ...targets.target import Target
+from ..b2b.design import B2B
 from ..design import MAX_N, Design, Fields, fitting_m
-from .design import B2B
 from .steering import Steering
 
 _steering_for = lru_cache(maxsize=16)(Steering)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..files import PathLike
-from ..matchers.design import Immutable
-from ..targets.point_files import read_points
-from ..targets.points import Points
-from ..targets.target import MAX_ALPHABET
+from ...files import PathLike
+from ...immutable import Immutable
+from ...targets.point_files import read_points
+from ...targets.points import Points
+from ...targets.target import MAX_ALPHABET
 from .labels import gray_labels, halved
 
 

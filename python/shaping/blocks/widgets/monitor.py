@@ -7,7 +7,7 @@ from PyQt5.QtCore import QRectF, Qt, QTimer
 from PyQt5.QtGui import QColor, QPainter
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
-from ..targets.target import entropy
+from ...targets.target import entropy
 
 _MEASURED = QColor("#1f77b4")
 _TARGET = QColor("#ff7f0e")

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arguments import Floats
-from ..targets.points import Points
+from ...arguments import Floats
+from ...targets.points import Points
 
 
 def gray_labels(points: Points) -> tuple[int, ...]:
