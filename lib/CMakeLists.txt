@@ -1,4 +1,4 @@
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*/*.cc)
 add_library(gnuradio-shaping SHARED ${block_sources})
 target_include_directories(gnuradio-shaping PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/receiver/smoother.h"
+#include "dsp/smoother.h"
 
 namespace gr::shaping
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/radio_blocks.h>
 
-#include "blocks/frame_sink.h"
-#include "blocks/reporter.h"
+#include "blocks/modem/frame_sink.h"
+#include "blocks/support/reporter.h"
 #include "modem/byte_stream.h"
 
 #include <gnuradio/io_signature.h>

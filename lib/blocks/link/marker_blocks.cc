@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/marker_blocks.h>
 
-#include "blocks/stream_block.h"
+#include "blocks/support/blockwise.h"
 #include "link/marker.h"
 #include "random.h"
 
@@ -17,12 +17,12 @@ size_t checked(size_t length)
     return length;
 }
 
-class adding_block final : public stream_block<marker_block, std::vector<uint8_t>>
+class adding_block final : public blockwise<marker_block, std::vector<uint8_t>>
 {
 public:
     adding_block(side in, side out, const std::vector<uint8_t>& marker)
         : gr::block("add_marker", in.signature(), out.signature()),
-          stream_block({in, out, marker}, std::nullopt, {"", true}, "packet_len")
+          blockwise({in, out, marker}, std::nullopt, {"", true}, "packet_len")
     {
     }
 

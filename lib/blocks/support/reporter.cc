@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/reporter.h"
+#include "blocks/support/reporter.h"
 
 #include <gnuradio/block_detail.h>
 

@@ -3,10 +3,10 @@
 // stream's end and could deadlock a parallel branch.
 #pragma once
 
-#include "blocks/buffer_size.h"
-#include "blocks/input_end.h"
-#include "blocks/packet_tags.h"
-#include "blocks/reporter.h"
+#include "blocks/support/buffer_size.h"
+#include "blocks/support/input_end.h"
+#include "blocks/support/packet_tags.h"
+#include "blocks/support/reporter.h"
 
 #include <gnuradio/buffer.h>
 
@@ -25,7 +25,7 @@ struct start_marks {
 /// Rates, tags, switching and reports for a block that turns fixed blocks of input into blocks of
 /// output. A further input runs in step with the first.
 template <class Block, class Work>
-class stream_block : public reporting<Block>
+class blockwise : public reporting<Block>
 {
     using reporting<Block>::d_report;
 
@@ -37,8 +37,8 @@ public:
     };
 
     /// Without a `place` it never switches, and passes switches on.
-    stream_block(setting first, std::optional<stage> place, const start_marks& starts,
-                 const std::string& length_tag)
+    blockwise(setting first, std::optional<stage> place, const start_marks& starts,
+              const std::string& length_tag)
         : d_work(std::move(first.work)), d_in(first.in), d_out(first.out), d_stage(place),
           d_start_key(starts.tag.empty() ? pmt::PMT_NIL : pmt::mp(starts.tag)),
           d_marking(starts.written), d_packets(length_tag, place),

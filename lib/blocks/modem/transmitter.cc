@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/radio_blocks.h>
 
-#include "blocks/burst_source.h"
-#include "blocks/pdu.h"
+#include "blocks/modem/burst_source.h"
+#include "blocks/support/pdu.h"
 
 #include <gnuradio/io_signature.h>
 

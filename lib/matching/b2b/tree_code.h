@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "matching/word_code.h"
+#include "matching/b2b/word_code.h"
 
 #include <variant>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/stream_blocks.h>
 
-#include "blocks/stream_block.h"
+#include "blocks/support/blockwise.h"
 
 namespace gr::shaping
 {
@@ -39,9 +39,9 @@ void unpack_symbols(const uint8_t* in, size_t position, size_t width, std::vecto
 }
 
 template <class Block, bool Matching>
-class codec_block final : public stream_block<Block, codec>
+class codec_block final : public blockwise<Block, codec>
 {
-    using base = stream_block<Block, codec>;
+    using base = blockwise<Block, codec>;
 
 public:
     codec_block(const std::string& name, const codec& design, bool packed,

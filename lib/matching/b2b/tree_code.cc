@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "matching/tree_code.h"
+#include "matching/b2b/tree_code.h"
 
 #include <algorithm>
 #include <cstring>

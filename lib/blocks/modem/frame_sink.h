@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/frame_publisher.h"
-#include "blocks/input_end.h"
+#include "blocks/modem/frame_publisher.h"
+#include "blocks/support/input_end.h"
 
 namespace gr::shaping
 {

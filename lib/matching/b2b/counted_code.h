@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "matching/phrase_table.h"
-#include "matching/word_code.h"
+#include "matching/b2b/phrase_table.h"
+#include "matching/b2b/word_code.h"
 
 #include <optional>
 

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The fast paths of tree_code. They take four words a turn: four indices are at most 64 bits and
 // start on a whole or half byte, so one load or store moves them.
+#include "matching/b2b/tree_code.h"
 #include "matching/bits.h"
 #include "matching/mapping.h"
-#include "matching/tree_code.h"
 
 #include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "matching/tree_kernels.cc"
+#define HWY_TARGET_INCLUDE "matching/b2b/tree_kernels.cc"
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "matching/phrase_table.h"
+#include "matching/b2b/phrase_table.h"
 
-#include "matching/counted_code.h"
+#include "matching/b2b/counted_code.h"
 
 #include <algorithm>
 

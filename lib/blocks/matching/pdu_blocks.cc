@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/pdu_blocks.h>
 
-#include "blocks/pdu.h"
-#include "blocks/reporter.h"
-#include "blocks/switchboard.h"
+#include "blocks/support/pdu.h"
+#include "blocks/support/reporter.h"
+#include "blocks/support/switchboard.h"
 
 #include <gnuradio/io_signature.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "matching/counted_code.h"
+#include "matching/b2b/counted_code.h"
 
 #include "matching/bits.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/side.h"
-#include "blocks/switchboard.h"
+#include "blocks/support/side.h"
+#include "blocks/support/switchboard.h"
 
 namespace gr::shaping
 {

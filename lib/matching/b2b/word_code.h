@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "matching/b2b/tail_code.h"
 #include "matching/fields.h"
-#include "matching/tail_code.h"
 
 namespace gr::shaping
 {

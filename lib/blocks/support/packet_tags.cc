@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/packet_tags.h"
+#include "blocks/support/packet_tags.h"
 
 namespace gr::shaping
 {

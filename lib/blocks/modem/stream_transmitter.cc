@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/radio_blocks.h>
 
-#include "blocks/burst_source.h"
-#include "blocks/input_end.h"
+#include "blocks/modem/burst_source.h"
+#include "blocks/support/input_end.h"
 #include "modem/byte_stream.h"
 
 #include <gnuradio/io_signature.h>

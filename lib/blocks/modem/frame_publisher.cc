@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_publisher.h"
+#include "blocks/modem/frame_publisher.h"
 
 #include <utility>
 

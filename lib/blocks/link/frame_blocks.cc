@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/frame_blocks.h>
 
-#include "blocks/stream_block.h"
+#include "blocks/support/blockwise.h"
 #include "matching/bits.h"
 
 #include <bitset>
@@ -30,7 +30,7 @@ struct recipe {
 
 // `Source` is what a block is made from, a link or a code.
 template <class Block, class Source>
-class frames : public stream_block<Block, step>
+class frames : public blockwise<Block, step>
 {
 public:
     using maker = std::function<recipe(const Source&)>;
@@ -38,8 +38,7 @@ public:
     frames(const std::string& name, const recipe& first, maker make, stage place,
            const start_marks& starts)
         : gr::block(name, first.in.signature(), first.out.signature()),
-          stream_block<Block, step>({first.in, first.out, first.convert}, place, starts,
-                                    "packet_len"),
+          blockwise<Block, step>({first.in, first.out, first.convert}, place, starts, "packet_len"),
           d_make(std::move(make))
     {
     }

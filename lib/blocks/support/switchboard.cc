@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/switchboard.h"
+#include "blocks/support/switchboard.h"
 
 #include <deque>
 

@@ -4,9 +4,9 @@
 // The guard keeps one invariant: the room left holds the bits left as a tail. It is checked for
 // the empty block in the constructor, and frame::admits() lets no word break it. Both ends know
 // the two counts, so they leave a code at the same place.
+#include "matching/b2b/padding.h"
+#include "matching/b2b/word_code.h"
 #include "matching/mapping.h"
-#include "matching/padding.h"
-#include "matching/word_code.h"
 
 #include <array>
 #include <optional>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/level_blocks.h>
 
-#include "blocks/switchboard.h"
+#include "blocks/support/switchboard.h"
 #include "random.h"
 
 #include <gnuradio/io_signature.h>

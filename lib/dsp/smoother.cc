@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/receiver/smoother.h"
+#include "dsp/smoother.h"
 
 #include <cmath>
 

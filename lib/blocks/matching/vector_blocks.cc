@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/vector_blocks.h>
 
-#include "blocks/reporter.h"
-#include "blocks/switchboard.h"
+#include "blocks/support/reporter.h"
+#include "blocks/support/switchboard.h"
 
 #include <gnuradio/io_signature.h>
 #include <unistd.h>

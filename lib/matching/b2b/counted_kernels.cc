@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The fast path of counted_code. Each phrase of a word waits for two table look-ups, so several
 // words are spelled side by side and then copied into the block for as long as it admits them.
+#include "matching/b2b/counted_code.h"
 #include "matching/bits.h"
-#include "matching/counted_code.h"
 
 #include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "matching/counted_kernels.cc"
+#define HWY_TARGET_INCLUDE "matching/b2b/counted_kernels.cc"
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/radio_blocks.h>
 
-#include "blocks/frame_sink.h"
+#include "blocks/modem/frame_sink.h"
 
 #include <gnuradio/io_signature.h>
 

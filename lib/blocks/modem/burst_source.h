@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/buffer_size.h"
-#include "blocks/reporter.h"
+#include "blocks/support/buffer_size.h"
+#include "blocks/support/reporter.h"
 
 #include <gnuradio/shaping/modem.h>
 
