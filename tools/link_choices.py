@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the search behind python/shaping/link/planning/choices.json: bit orders, and which code when.
+"""Prints the search behind link/planning/choices.json: bit orders, and which code when.
 
 That file fixes mappings, so its entries stay as released; this shows how they were found, and
 serves for new ones. Candidates are ranked by the mean of the least SNR at which a frame decodes,

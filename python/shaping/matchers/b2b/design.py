@@ -2,7 +2,7 @@
 """Böcherer and Amjad's block-to-block matcher."""
 
 from functools import cached_property, update_wrapper
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from ...arguments import Floats, choice, frozen, integer, real
 from ...targets import exact
 from ...targets.target import Target
 from ..design import MAX_N, Design, Fields, fitting_m
+from ..steered.design import Steered
 from . import guard
 from .counted_code import MAX_J
 from .fixed_to_variable import FixedToVariable
@@ -51,11 +52,10 @@ class B2B(Design):
     """The inner code."""
     _planner: Planner
 
-    def __new__(cls, *_: Any, overflow: str = "guard", **_others: Any) -> "B2B":
-        from ..steered.design import Steered  # a subclass
-
-        steers = cls is B2B and choice("overflow", overflow, OVERFLOWS) == "steer"
-        return super().__new__(Steered if steers else cls)
+    def __new__(cls, *given: Any, overflow: str = "guard", **named: Any) -> "B2B":
+        if cls is B2B and choice("overflow", overflow, OVERFLOWS) == "steer":
+            return cast(B2B, Steered(*given, **named))
+        return super().__new__(cls)
 
     def __init__(
         self,
@@ -169,6 +169,7 @@ class B2B(Design):
         return overflow_probability(self.code.length_distribution, self.k, self.n)
 
 
+B2B.register(Steered)  # it shares no code with B2B, and is one to isinstance()
 update_wrapper(B2B.__new__, B2B.__init__, ())  # so that help() shows the true signature
 
 

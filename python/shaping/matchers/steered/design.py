@@ -11,7 +11,6 @@ from ... import _native
 from ...arguments import Floats, frozen, integer
 from ...targets import exact
 from ...targets.target import Target
-from ..b2b.design import B2B
 from ..design import MAX_N, Design, Fields, fitting_m
 from .steering import Steering
 
@@ -21,9 +20,10 @@ _GRID_ALLOWANCE = 0.5
 """Bit a lane, by which the divergence is raised unless it is exact."""
 
 
-class Steered(B2B):
-    """What B2B(..., overflow="steer") makes."""
+class Steered(Design):
+    """What B2B(..., overflow="steer") makes. The help of B2B has the arguments."""
 
+    name = "b2b"
     _codec_kind = "steered"
     overflow = "steer"
     _steering: Steering
@@ -109,12 +109,8 @@ class Steered(B2B):
     def divergence_is_exact(self) -> bool:
         return self._has_few_inputs or self.n <= self._steering.ending.longest
 
-    @property
-    def error_probability(self) -> float:
-        return 0.0
-
     def __repr__(self) -> str:
-        return super().__repr__().replace(type(self).__name__, B2B.__name__, 1)
+        return super().__repr__().replace(type(self).__name__, "B2B", 1)
 
 
 def _pick_m(steering: Steering, n: int) -> int:
