@@ -30,6 +30,7 @@ try:
     )
 except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
+from . import moved
 from .blocks.channel import channel
 from .blocks.grc import grc_change, grc_copies, grc_design, grc_fixed, grc_link, grc_live
 from .blocks.levels import detector, mapper, monitor
@@ -130,5 +131,6 @@ __all__ = [
     "transmitter",
 ]
 
+moved.register()
 if os.environ.get("GR_SHAPING_SIMD"):
     set_simd_target(os.environ["GR_SHAPING_SIMD"])

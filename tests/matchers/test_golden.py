@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Stored designs and data stay readable. A released golden file is never changed."""
 
+import pickle
+
 import numpy as np
 import pytest
 from gnuradio import shaping
@@ -22,3 +24,16 @@ def test_stored_symbols_still_hold_the_stored_bits(name):
     assert np.array_equal(design.encode(bits), symbols)
     back, ok = design.decode(symbols)
     assert ok and np.array_equal(back, bits)
+
+
+def test_pickles_of_release_1_1_open():
+    stored = pickle.loads((GOLDEN / "objects-1.1.pickle").read_bytes())
+    steered, guarded, code, square, apsk, mode = stored
+    assert isinstance(steered, shaping.B2B) and isinstance(apsk.quadrant, shaping.Quadrant)
+    assert [one.fingerprint for one in (steered, guarded, square, apsk)] == [
+        "aabc12857fea6834",
+        "7fb4202f041a6264",
+        "8cc3d72be01f9945",
+        "000173181e026ebb",
+    ]
+    assert code.k == 7200 and mode == shaping.modes()["qam64-4.0"]
