@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/ldpc.h>
 
+#include "description.h"
 #include "fec/layered.h"
 #include "fec/llr_scale.h"
 #include "fec/sum_product.h"
@@ -15,19 +16,51 @@ namespace gr::shaping
 constexpr float retry_below = 0.92F;
 
 struct ldpc::parts {
-    explicit parts(graph checked) : code(std::move(checked)), fast(code) {}
+    parts(size_t n, const std::vector<std::vector<size_t>>& rows)
+        : addresses(rows), code(n, rows), fast(code)
+    {
+    }
 
+    std::vector<std::vector<size_t>> addresses;
     graph code;
     layered_decoder fast;
 };
 
 ldpc::ldpc(size_t n, const std::vector<std::vector<size_t>>& addresses, algorithm decoder,
            int max_iterations)
-    : d_parts(std::make_shared<parts>(graph(n, addresses))), d_algorithm(decoder),
+    : d_parts(std::make_shared<parts>(n, addresses)), d_algorithm(decoder),
       d_max_iterations(max_iterations)
 {
     if (max_iterations < 0)
         throw std::invalid_argument("max_iterations must not be negative; 50 is usual");
+}
+
+tables ldpc::description() const
+{
+    std::vector<int64_t> sizes, addresses;
+    for (const std::vector<size_t>& row : d_parts->addresses) {
+        sizes.push_back(static_cast<int64_t>(row.size()));
+        addresses.insert(addresses.end(), row.begin(), row.end());
+    }
+    const std::vector<int64_t> length = {static_cast<int64_t>(n())};
+    return {"ldpc", {{"code_n", length}, {"code_rows", sizes}, {"code_addresses", addresses}}};
+}
+
+ldpc ldpc::described(const tables& description, const ldpc& decoding_like)
+{
+    const std::vector<size_t> length = sizes_in(description, "code_n");
+    const std::vector<size_t> addresses = sizes_in(description, "code_addresses");
+    std::vector<std::vector<size_t>> rows;
+    size_t used = 0;
+    for (const size_t size : sizes_in(description, "code_rows")) {
+        if (size > addresses.size() - used)
+            throw std::invalid_argument("table 'code_addresses' is too short");
+        rows.emplace_back(addresses.begin() + used, addresses.begin() + used + size);
+        used += size;
+    }
+    if (length.size() != 1)
+        throw std::invalid_argument("table 'code_n' must hold one value");
+    return {length[0], rows, decoding_like.d_algorithm, decoding_like.d_max_iterations};
 }
 
 size_t ldpc::k() const

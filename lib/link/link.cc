@@ -57,6 +57,7 @@ float* llr_buffer(size_t count)
 link::link(ldpc code, std::optional<codec> matcher, const std::vector<double>& distribution,
            const std::vector<size_t>& order)
     : d_code(std::move(code)), d_matcher(std::move(matcher)),
+      d_arguments(std::make_shared<arguments>(arguments{{}, {}, distribution, order})),
       d_points(std::make_shared<qam>(d_code.n(), distribution, order))
 {
     fit_together(distribution.size(), order);
@@ -66,6 +67,7 @@ link::link(ldpc code, std::optional<codec> matcher, const std::vector<std::compl
            const std::vector<size_t>& labels, const std::vector<double>& distribution,
            const std::vector<size_t>& order)
     : d_code(std::move(code)), d_matcher(std::move(matcher)),
+      d_arguments(std::make_shared<arguments>(arguments{points, labels, distribution, order})),
       d_points(std::make_shared<quadrant>(d_code.n(), points, labels, distribution, order))
 {
     if (!d_matcher && points.size() != size_t{1} << (order.size() - 1))

@@ -85,6 +85,8 @@ const char* to_string(status value)
         return "undecodable";
     case status::unaligned:
         return "unaligned";
+    case status::mismatch:
+        return "mismatch";
     case status::invalid:
         break;
     }
@@ -95,6 +97,7 @@ codec::codec(const tables& description)
     : codec(make_mapping(description), field(description, "scramble", 0, 1) != 0,
             seed_field(description))
 {
+    d_tables = std::make_shared<tables>(description);
 }
 
 codec::codec(std::shared_ptr<const mapping> map, bool scrambled, uint64_t seed)
@@ -112,7 +115,17 @@ codec codec::resized(size_t n, size_t m) const
     std::shared_ptr<const mapping> map = d_mapping->resized(m, n);
     if (!map)
         throw std::invalid_argument("only a steered design takes any length; use overflow='steer'");
-    return {std::move(map), !d_scrambler->empty(), d_seed};
+    codec other(std::move(map), !d_scrambler->empty(), d_seed);
+    other.d_tables = d_tables;
+    return other;
+}
+
+tables codec::description() const
+{
+    tables own = *d_tables;
+    own.fields["m"] = {static_cast<int64_t>(m())};
+    own.fields["n"] = {static_cast<int64_t>(n())};
+    return own;
 }
 
 size_t codec::m() const

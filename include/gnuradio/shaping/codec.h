@@ -32,6 +32,7 @@ enum class status : uint8_t {
     invalid,     ///< the encoder never produces these symbols
     undecodable, ///< a link's error correction failed
     unaligned,   ///< no marker follows the block in its place, or the stream's end cuts it short
+    mismatch,    ///< the stream is in a design or link that the block does not have
 };
 
 SHAPING_API const char* to_string(status value);
@@ -58,6 +59,9 @@ public:
     /// other kinds, or if the bits do not fit.
     codec resized(size_t n, size_t m) const;
 
+    /// Tables that make this codec again.
+    tables description() const;
+
     size_t m() const;
     size_t n() const;
     /// Symbols are 0 to alphabet() - 1.
@@ -78,6 +82,7 @@ private:
     void reserve(size_t blocks);
     void scramble(uint8_t* block) const;
 
+    std::shared_ptr<const tables> d_tables; // as given, so perhaps for another size
     std::shared_ptr<const mapping> d_mapping;
     uint64_t d_seed;
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler; // empty if scrambling is off

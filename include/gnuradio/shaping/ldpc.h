@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/shaping/api.h>
+#include <gnuradio/shaping/codec.h>
 
 #include <cstddef>
 #include <cstdint>
@@ -33,6 +33,12 @@ public:
     /// Throws std::invalid_argument unless they describe such a code.
     ldpc(size_t n, const std::vector<std::vector<size_t>>& addresses,
          algorithm decoder = algorithm::fast, int max_iterations = 50);
+
+    /// Tables for described(). They leave out how it is decoded.
+    tables description() const;
+    /// That code, with the decoder and the iterations of another. It throws as the constructor
+    /// does.
+    static ldpc described(const tables& description, const ldpc& decoding_like);
 
     size_t k() const;
     size_t n() const;

@@ -38,6 +38,11 @@ public:
     link with_crc() const;
     bool has_crc() const { return d_crc_bits > 0; }
 
+    /// Tables for described(), and for ldpc::described().
+    tables description() const;
+    /// That link, decoded as another code is. It throws as the constructors do.
+    static link described(const tables& description, const ldpc& decoding_like);
+
     size_t payload_bits() const { return d_scrambler->size() - d_crc_bits; }
     size_t symbols() const;
     const ldpc& code() const { return d_code; }
@@ -69,12 +74,20 @@ public:
     status dematch(const uint8_t* data, uint8_t* payload);
 
 private:
+    struct arguments {
+        std::vector<std::complex<double>> points; // none for square QAM
+        std::vector<size_t> labels;
+        std::vector<double> distribution;
+        std::vector<size_t> order;
+    };
+
     void fit_together(size_t alphabet, const std::vector<size_t>& order);
     status worst_outcome() const;
     decoding decode(const float* llr, uint8_t* payload);
 
     ldpc d_code;
     std::optional<codec> d_matcher;
+    std::shared_ptr<const arguments> d_arguments;
     std::shared_ptr<const constellation> d_points;
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler;
     size_t d_matched_bits = 0; // the start of the payload, which becomes amplitudes
