@@ -71,8 +71,23 @@ class level_detector(gr.basic_block):
 
 class marker_block(_Counting): ...
 
+class marker_items:
+    def __init__(
+        self,
+        item_size: int,
+        marker: bytes,
+        pilots: bytes = ...,
+        lead_in: bytes = ...,
+        lead_out: bytes = ...,
+        spacing: int = 0,
+        alphabet: int = 0,
+    ) -> None: ...
+
 def standard_marker() -> list[complex]: ...
+@overload
 def add_marker(length: int, marker: Sequence[int], item_size: int, /) -> marker_block: ...
+@overload
+def add_marker(length: int, known: marker_items, /) -> marker_block: ...
 def find_marker(length: int, marker: Sequence[complex], /) -> marker_block: ...
 
 class symbol_counter(gr.sync_block):

@@ -2,7 +2,6 @@
 #include "bindings.h"
 
 #include <gnuradio/shaping/level_blocks.h>
-#include <gnuradio/shaping/marker_blocks.h>
 #include <gnuradio/shaping/pdu_blocks.h>
 #include <gnuradio/shaping/stream_blocks.h>
 #include <gnuradio/shaping/symbol_counter.h>
@@ -86,13 +85,6 @@ void bind_matching_blocks(py::module& module)
         .def(py::init(&level_detector::make), py::arg("thresholds"), py::arg("bipolar"),
              py::arg("complex"))
         .def("set_thresholds", &level_detector::set_thresholds);
-
-    block_class<marker_block> markers(module, "marker_block",
-                                      "Adds or finds markers; see add_marker_cc().");
-    bind_counters(markers);
-    module.def("standard_marker", &standard_marker);
-    module.def("add_marker", &add_marker);
-    module.def("find_marker", &find_marker);
 
     block_class<symbol_counter, gr::sync_block>(module, "symbol_counter",
                                                 "A sink that counts each byte value.")

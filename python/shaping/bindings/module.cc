@@ -17,5 +17,6 @@ PYBIND11_MODULE(_native, module)
     bind_matching_blocks(module);
     bind_link(module);
     bind_link_blocks(module);
+    bind_marker_blocks(module);
     bind_radio(module);
 }

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/marker_blocks.h>
 
-#include "blocks/support/blockwise.h"
+#include "blocks/support/input_end.h"
+#include "blocks/support/reporter.h"
 #include "link/marker.h"
 #include "random.h"
 
@@ -16,29 +17,6 @@ size_t checked(size_t length)
         throw std::invalid_argument("length must be from 1 to 16777216 symbols");
     return length;
 }
-
-class adding_block final : public blockwise<marker_block, std::vector<uint8_t>>
-{
-public:
-    adding_block(side in, side out, const std::vector<uint8_t>& marker)
-        : gr::block("add_marker", in.signature(), out.signature()),
-          blockwise({in, out, marker}, std::nullopt, {"", true}, "packet_len")
-    {
-    }
-
-private:
-    void convert(const uint8_t* in, const side& from, uint8_t* out, const side& to, size_t blocks,
-                 status* outcome) override
-    {
-        out += to.start * to.bytes;
-        for (size_t i = 0; i < blocks; ++i) {
-            out = std::copy(d_work.begin(), d_work.end(), out);
-            out = std::copy_n(in + (from.start + i * from.size) * from.bytes,
-                              from.size * from.bytes, out);
-            outcome[i] = status::ok;
-        }
-    }
-};
 
 class finding_block final : public reporting<marker_block>
 {
@@ -168,15 +146,6 @@ std::vector<sample> standard_marker()
             sample(random >> 63 != 0 ? -1 : 1, (random >> 62 & 1) != 0 ? -1 : 1) * 0.70710678F;
     }
     return marker;
-}
-
-marker_block::sptr add_marker(size_t length, const std::vector<uint8_t>& marker, size_t item_size)
-{
-    if (item_size == 0 || marker.size() % item_size != 0)
-        throw std::invalid_argument("the marker must be whole items");
-    return gnuradio::make_block_sptr<adding_block>(
-        side{checked(length), 1, item_size, "symbols"},
-        side{length + marker.size() / item_size, 1, item_size}, marker);
 }
 
 marker_block::sptr find_marker(size_t length, const std::vector<sample>& marker)
