@@ -87,6 +87,8 @@ const char* to_string(status value)
         return "unaligned";
     case status::mismatch:
         return "mismatch";
+    case status::spoiled:
+        return "spoiled";
     case status::invalid:
         break;
     }

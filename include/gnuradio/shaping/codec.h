@@ -33,6 +33,7 @@ enum class status : uint8_t {
     undecodable, ///< a link's error correction failed
     unaligned,   ///< no marker follows the block in its place, or the stream's end cuts it short
     mismatch,    ///< the stream is in a design or link that the block does not have
+    spoiled,     ///< an earlier block has marked some of the input as bad
 };
 
 SHAPING_API const char* to_string(status value);

@@ -18,6 +18,9 @@ public:
     static sptr make(const std::vector<float>& levels, bool bipolar, bool complex);
     /// For the design of that name; see switching.h.
     virtual void set_levels(const std::vector<float>& levels, const std::string& name) = 0;
+    /// The same with shaped_levels(). The block can then follow a design before it is given it.
+    virtual void set_distribution(const std::vector<double>& distribution,
+                                  const std::string& name) = 0;
 };
 
 /// A sample becomes the number of thresholds that it exceeds.
@@ -29,6 +32,11 @@ public:
     static sptr make(const std::vector<float>& thresholds, bool bipolar, bool complex);
     /// For the design of that name; see switching.h.
     virtual void set_thresholds(const std::vector<float>& thresholds, const std::string& name) = 0;
+    /// The same with shaped_thresholds(). The block can then follow a design before it is given it.
+    virtual void set_distribution(const std::vector<double>& distribution,
+                                  const std::string& name) = 0;
+    /// Of a sample, for those thresholds. It is 0 until set.
+    virtual void set_noise_variance(double value) = 0;
 };
 
 } // namespace gr::shaping

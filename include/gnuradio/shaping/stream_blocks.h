@@ -2,7 +2,8 @@
 // Byte streams, for any m and n. `packed` means 8 data bits a byte, first bit highest. A tag moves
 // to the first item of its block; the value of one named `length_tag` is scaled to match.
 // `packed_symbols` joins symbols of ceil(log2(alphabet)) bits to bytes, first bit highest, as the
-// stock Constellation Modulator takes them.
+// stock Constellation Modulator takes them. With `pad` at both ends, a stream of any length comes
+// back exactly.
 #pragma once
 
 #include <gnuradio/block.h>
@@ -23,6 +24,8 @@ public:
                      const std::string& length_tag = "packet_len");
     static sptr make(const codec& design, bool packed, const std::string& start_tag,
                      const std::string& length_tag, bool packed_symbols);
+    static sptr make(const codec& design, bool packed, const std::string& start_tag,
+                     const std::string& length_tag, bool packed_symbols, bool pad);
 };
 
 /// Symbols to bits.
@@ -36,6 +39,8 @@ public:
                      const std::string& length_tag = "packet_len");
     static sptr make(const codec& design, bool packed, const std::string& start_tag,
                      const std::string& length_tag, bool packed_symbols);
+    static sptr make(const codec& design, bool packed, const std::string& start_tag,
+                     const std::string& length_tag, bool packed_symbols, bool pad);
 };
 
 } // namespace gr::shaping

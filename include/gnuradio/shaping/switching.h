@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Changing a design while running.
+// Changing a design, at any time.
 //
-// Give every block in the chain the new one under the same name, such as its fingerprint. The
-// first block switches at its next edge and tags it "shaping_switch". The others switch where that
-// tag reaches them, so no block is lost. A block with no earlier one in its process switches by
-// itself after 0.3 s.
+// Give every block in the chain the new one, in any order. The first block switches at its next
+// edge, and its tags carry the design to the others, which switch at the same place. A block that
+// no such tag reaches switches at its own next edge. docs/tags.md has the details.
 #pragma once
 
 #include <gnuradio/shaping/codec.h>
@@ -18,7 +17,15 @@ public:
     virtual ~switching() = default;
 
     /// Any thread may call. Throws std::invalid_argument for a design that cannot follow this one.
-    virtual void set_design(const codec& design, const std::string& name) = 0;
+    /// `name` stands for the design in tags and messages, and tells it to the level blocks.
+    virtual void set_design(const codec& design, const std::string& name)
+    {
+        set_design(design, name, {});
+    }
+
+    /// With the symbols' `distribution`, the level blocks can follow before they are given it.
+    virtual void set_design(const codec& design, const std::string& name,
+                            const std::vector<double>& distribution) = 0;
 };
 
 } // namespace gr::shaping

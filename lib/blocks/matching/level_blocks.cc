@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/level_blocks.h>
 
-#include "blocks/support/switchboard.h"
+#include "blocks/matching/level_tracker.h"
+#include "blocks/support/input_end.h"
+#include "blocks/tags/keys.h"
+#include "blocks/tags/places.h"
 #include "random.h"
 
 #include <gnuradio/io_signature.h>
+#include <gnuradio/shaping/levels.h>
 
 #include <algorithm>
 #include <array>
@@ -25,154 +29,275 @@ gr::io_signature::sptr sample_port(bool complex)
     return gr::io_signature::make(1, 1, complex ? sizeof(gr_complex) : sizeof(float));
 }
 
-using values = std::vector<float>;
+using values = level_tracker::values;
 
-// Holds the levels or thresholds, which switch at any sample.
+const values& checked_levels(const values& levels)
+{
+    if (levels.empty() || levels.size() > 256)
+        throw std::invalid_argument("levels must hold 1 to 256 values, such as [0, 1]");
+    return levels;
+}
+
+const values& checked_thresholds(const values& thresholds)
+{
+    if (thresholds.empty() || thresholds.size() > 255)
+        throw std::invalid_argument("thresholds must hold 1 to 255 values, such as [0.5]");
+    return thresholds;
+}
+
+// What both blocks share. Positions count symbols.
 template <class Block>
 class level_block : public Block
 {
+public:
+    void set_distribution(const std::vector<double>& distribution, const std::string& name) override
+    {
+        d_tracker.give(distribution, name);
+    }
+
+    bool start() override
+    {
+        d_tracker.restart();
+        return true;
+    }
+
 protected:
-    level_block(values first, stage place, size_t most, const char* rule)
-        : d_most(most), d_rule(rule), d_board(place, this->d_logger)
+    level_block(const values& first, level_tracker::rule derive, bool bipolar, bool complex)
+        : d_tracker(first, std::move(derive), this->d_logger), d_bipolar(bipolar),
+          d_per_sample(complex ? 2 : 1)
     {
-        d_values = checked(std::move(first));
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
 
-    void offer(const values& next, const std::string& name)
+    // Calls convert(first, count) for each stretch of the next symbols that has one design.
+    template <class Convert>
+    void each_stretch(uint64_t position, size_t symbols, Convert convert)
     {
-        d_board.offer({name}, checked(next), this->detail() != nullptr);
+        for (size_t first = 0; first < symbols;) {
+            const size_t count = d_tracker.arrive(position + first, symbols - first);
+            convert(first, count);
+            if (d_tracker.is_lost()) {
+                const pmt::pmt_t name = pmt::mp(to_string(status::mismatch));
+                pass_on(tag_at(position + first, keys().error, name, this->alias_pmt()));
+                pass_on(tag_at(position + first, keys().spoiled, pmt::from_uint64(count)));
+            }
+            first += count;
+        }
     }
 
-    // How many of these input items, in whole steps, the present values hold for.
-    int until_switch(int count, int step)
-    {
-        this->get_tags_in_window(d_switches, 0, 0, count, switch_key());
-        return d_board.advance(
-            d_switches, this->nitems_read(0), count, step,
-            [this](const values& next) { d_values = next; },
-            [this](const pmt::pmt_t& names) {
-                this->add_item_tag(0, this->nitems_written(0), switch_key(), names);
-            });
-    }
+    // Its offset, and the length in shaping_spoiled, count symbols.
+    virtual void pass_on(gr::tag_t tag) = 0;
 
-    values d_values;
-
-private:
-    values checked(values given) const
-    {
-        if (given.empty() || given.size() > d_most)
-            throw std::invalid_argument(d_rule);
-        return given;
-    }
-
-    const size_t d_most;
-    const char* d_rule;
-    switchboard<values> d_board;
-    std::vector<gr::tag_t> d_switches;
+    level_tracker d_tracker;
+    const bool d_bipolar;
+    const size_t d_per_sample;
+    std::vector<gr::tag_t> d_tags;
 };
+
+bool has_length(const gr::tag_t& tag)
+{
+    return tag.key == keys().spoiled && pmt::is_uint64(tag.value);
+}
 
 class mapper_block final : public level_block<level_mapper>
 {
 public:
-    mapper_block(const std::vector<float>& levels, bool bipolar, bool complex)
+    mapper_block(const values& levels, bool bipolar, bool complex)
         : gr::block("level_mapper", symbol_ports(bipolar), sample_port(complex)),
-          level_block(levels, stage::mapping, 256,
-                      "levels must hold 1 to 256 values, such as [0, 1]"),
-          d_bipolar(bipolar), d_per_sample(complex ? 2 : 1)
+          level_block(
+              checked_levels(levels),
+              [=](const auto& shares) { return shaped_levels(shares, bipolar, complex); }, bipolar,
+              complex)
     {
         set_relative_rate(1, d_per_sample);
     }
 
-    void set_levels(const values& levels, const std::string& name) override { offer(levels, name); }
+    void set_levels(const values& levels, const std::string& name) override
+    {
+        d_tracker.give(checked_levels(levels), name);
+    }
+
+    bool start() override
+    {
+        d_whole = false;
+        return level_block::start();
+    }
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {
-        std::fill(required.begin(), required.end(), noutput_items * d_per_sample);
+        const size_t symbols =
+            input_ends_before(*this, d_per_sample) ? 1 : noutput_items * d_per_sample;
+        std::fill(required.begin(), required.end(), static_cast<int>(symbols));
     }
 
-    int general_work(int noutput_items, gr_vector_int& /*ninput_items*/,
+    int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const auto* in = static_cast<const uint8_t*>(input_items[0]);
+        const size_t offered = *std::min_element(ninput_items.begin(), ninput_items.end());
+        const size_t samples = std::clamp<size_t>(offered / d_per_sample, 1, noutput_items);
+        const size_t symbols = std::min(offered, samples * d_per_sample);
+        read_tags(input_items.size(), symbols);
         auto* out = static_cast<float*>(output_items[0]);
-        const int count = until_switch(noutput_items * d_per_sample, d_per_sample);
-        std::array<float, 256> levels{};
-        std::copy(d_values.begin(), d_values.end(), levels.begin());
-        uint8_t highest = 0;
-        for (int i = 0; i < count; ++i)
-            highest = std::max(highest, in[i]);
-        for (int i = 0; i < count; ++i)
-            out[i] = levels[in[i]];
-        if (highest >= d_values.size() && !std::exchange(d_warned, true))
-            d_logger->warn("symbol {} has no level and is sent as 0; do the designs agree?",
-                           highest);
-
-        constexpr std::array<float, 2> factor = {1, -1};
-        if (input_items.size() > 1) {
-            const auto* signs = static_cast<const uint8_t*>(input_items[1]);
-            for (int i = 0; i < count; ++i)
-                out[i] *= factor[signs[i] & 1];
-        } else if (d_bipolar) {
-            const uint64_t first = nitems_read(0);
-            for (int i = 0; i < count; ++i)
-                out[i] *= factor[splitmix(1, first + i) >> 63];
+        const auto* in = static_cast<const uint8_t*>(input_items[0]);
+        each_stretch(nitems_read(0), symbols,
+                     [&](size_t first, size_t count) { map(in + first, count, out + first); });
+        if (d_bipolar)
+            add_signs(input_items.size() > 1 ? input_items[1] : nullptr, symbols, out);
+        consume_each(static_cast<int>(symbols));
+        if (symbols >= d_per_sample)
+            return static_cast<int>(samples);
+        // The stream ends with half a sample.
+        if (!d_whole) {
+            d_logger->warn("the last symbol does not fill a sample, and is dropped");
+            return WORK_DONE;
         }
-        consume_each(count);
-        return count / d_per_sample;
+        out[1] = d_tracker.current()[0];
+        return 1;
     }
 
 private:
-    const bool d_bipolar;
-    const int d_per_sample;
+    void read_tags(size_t ports, size_t symbols)
+    {
+        for (size_t port = 0; port < ports; ++port) {
+            get_tags_in_window(d_tags, port, 0, symbols);
+            for (const gr::tag_t& tag : d_tags) {
+                d_whole |= tag.key == keys().end || tag.key == keys().packets;
+                if (port == 0)
+                    d_tracker.add(tag);
+                if (port == 0 || !keys().names_design(tag.key))
+                    pass_on(tag);
+            }
+        }
+    }
+
+    void pass_on(gr::tag_t tag) override
+    {
+        const uint64_t within = tag.offset % d_per_sample;
+        if (has_length(tag))
+            tag.value =
+                pmt::from_uint64((within + pmt::to_uint64(tag.value) - 1) / d_per_sample + 1);
+        else if (d_per_sample > 1)
+            note_place(tag, {layer::code_word, within, 0});
+        tag.offset /= d_per_sample;
+        add_item_tag(0, tag);
+    }
+
+    void map(const uint8_t* in, size_t count, float* out)
+    {
+        std::array<float, 256> levels{};
+        std::copy(d_tracker.current().begin(), d_tracker.current().end(), levels.begin());
+        uint8_t highest = 0;
+        for (size_t i = 0; i < count; ++i)
+            highest = std::max(highest, in[i]);
+        for (size_t i = 0; i < count; ++i)
+            out[i] = levels[in[i]];
+        if (highest >= d_tracker.current().size() && !std::exchange(d_warned, true))
+            d_logger->warn("symbol {} has no level and is sent as 0; do the designs agree?",
+                           highest);
+    }
+
+    void add_signs(const void* given, size_t count, float* out)
+    {
+        constexpr std::array<float, 2> factor = {1, -1};
+        if (const auto* signs = static_cast<const uint8_t*>(given)) {
+            for (size_t i = 0; i < count; ++i)
+                out[i] *= factor[signs[i] & 1];
+        } else {
+            const uint64_t first = nitems_read(0);
+            for (size_t i = 0; i < count; ++i)
+                out[i] *= factor[splitmix(1, first + i) >> 63];
+        }
+    }
+
     bool d_warned = false;
+    bool d_whole = false; // the stream is padded or has packets, so its last symbol counts
 };
 
 class detector_block final : public level_block<level_detector>
 {
 public:
-    detector_block(std::vector<float> thresholds, bool bipolar, bool complex)
+    detector_block(const values& thresholds, bool bipolar, bool complex)
         : gr::block("level_detector", sample_port(complex), symbol_ports(bipolar)),
-          level_block(std::move(thresholds), stage::demapping, 255,
-                      "thresholds must hold 1 to 255 values, such as [0.5]"),
-          d_bipolar(bipolar), d_per_sample(complex ? 2 : 1)
+          level_block(checked_thresholds(thresholds), rule_for(bipolar, complex, 0), bipolar,
+                      complex)
     {
         set_relative_rate(d_per_sample, 1);
-        set_output_multiple(d_per_sample);
+        set_output_multiple(static_cast<int>(d_per_sample));
     }
 
     void set_thresholds(const values& thresholds, const std::string& name) override
     {
-        offer(thresholds, name);
+        d_tracker.give(checked_thresholds(thresholds), name);
+    }
+
+    void set_noise_variance(double value) override
+    {
+        if (!std::isfinite(value) || value < 0)
+            throw std::invalid_argument("noise_variance must be finite and not negative");
+        d_tracker.set_rule(rule_for(d_bipolar, d_per_sample > 1, value));
     }
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {
-        required[0] = noutput_items / d_per_sample;
+        required[0] = static_cast<int>(noutput_items / d_per_sample);
     }
 
     int general_work(int noutput_items, gr_vector_int& /*ninput_items*/,
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const auto* __restrict in = static_cast<const float*>(input_items[0]);
-        auto* __restrict out = static_cast<uint8_t*>(output_items[0]);
-        const bool bipolar = d_bipolar;
-        noutput_items = until_switch(noutput_items / d_per_sample, 1) * d_per_sample;
-        std::fill_n(out, noutput_items, 0);
-        for (const float threshold : d_values)
-            for (int i = 0; i < noutput_items; ++i)
-                out[i] += (bipolar ? std::abs(in[i]) : in[i]) > threshold;
+        const auto* in = static_cast<const float*>(input_items[0]);
+        auto* out = static_cast<uint8_t*>(output_items[0]);
+        const size_t samples = noutput_items / d_per_sample;
+        read_tags(samples);
+        each_stretch(nitems_written(0), noutput_items,
+                     [&](size_t first, size_t count) { decide(in + first, count, out + first); });
         if (output_items.size() > 1)
             std::transform(in, in + noutput_items, static_cast<uint8_t*>(output_items[1]),
                            [](float sample) { return sample < 0; });
-        consume_each(noutput_items / d_per_sample);
+        consume_each(static_cast<int>(samples));
         return noutput_items;
     }
 
 private:
-    const bool d_bipolar;
-    const int d_per_sample;
+    static level_tracker::rule rule_for(bool bipolar, bool complex, double noise_variance)
+    {
+        return [=](const std::vector<double>& distribution) {
+            return shaped_thresholds(distribution, bipolar, complex, noise_variance);
+        };
+    }
+
+    void read_tags(size_t samples)
+    {
+        get_tags_in_window(d_tags, 0, 0, samples);
+        for (gr::tag_t& tag : d_tags) {
+            tag.offset *= d_per_sample;
+            if (has_length(tag))
+                tag.value = pmt::from_uint64(pmt::to_uint64(tag.value) * d_per_sample);
+            else if (d_per_sample > 1)
+                tag.offset +=
+                    restore_place(tag, {layer::symbols, layer::code_word}).out.value_or(0) % 2;
+            d_tracker.add(tag);
+            pass_on(tag);
+        }
+    }
+
+    void pass_on(gr::tag_t tag) override
+    {
+        add_item_tag(0, tag);
+        if (detail()->noutputs() > 1 && !keys().names_design(tag.key))
+            add_item_tag(1, tag);
+    }
+
+    void decide(const float* __restrict in, size_t count, uint8_t* __restrict out) const
+    {
+        const bool bipolar = d_bipolar;
+        std::fill_n(out, count, 0);
+        for (const float threshold : d_tracker.current())
+            for (size_t i = 0; i < count; ++i)
+                out[i] += (bipolar ? std::abs(in[i]) : in[i]) > threshold;
+    }
 };
 
 } // namespace

@@ -3,7 +3,9 @@
 
 #include "blocks/support/pdu.h"
 #include "blocks/support/reporter.h"
-#include "blocks/support/switchboard.h"
+#include "blocks/switching/announcer.h"
+#include "blocks/switching/switcher.h"
+#include "blocks/tags/keys.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -17,20 +19,39 @@ namespace
 constexpr size_t max_pdu_symbols = size_t{1} << 30;
 constexpr size_t max_fitted_symbols = size_t{1} << 24;
 
+struct pdu_setting {
+    pdu_setting(codec given, design_facts known, bool fitted)
+        : design(std::move(given)), facts(std::move(known)), fit(fitted)
+    {
+        if (fit) // throws unless it takes any length
+            design.resized(design.n(), design.m());
+    }
+
+    pdu_setting rebuild(const tables& description) const
+    {
+        const codec other(description);
+        return {other, facts_of(other, ""), fit};
+    }
+
+    codec design;
+    design_facts facts;
+    bool fit;
+};
+
 template <class Block, bool Matching>
 class pdu_block final : public reporting<Block>
 {
     using reporting<Block>::d_report;
 
 public:
-    pdu_block(const std::string& name, codec design, bool packed, bool pad, bool fit)
+    pdu_block(const std::string& name, const codec& design, bool packed, bool pad, bool fit)
         : gr::block(name, gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
-          d_codec(std::move(design)), d_unit(packed ? 8 : 1), d_pad(pad), d_fit(fit),
-          d_board(Matching ? stage::matching : stage::dematching, this->d_logger)
+          d_unit(packed ? 8 : 1), d_pad(pad), d_fit(fit),
+          d_designs({design, facts_of(design, ""), fit}),
+          d_announcer(d_designs.current().facts.self)
     {
         if (fit && !pad)
             throw std::invalid_argument("fit needs the end marker of pad; leave pad on");
-        check(d_codec);
         this->message_port_register_in(pmt::mp("in"));
         this->message_port_register_out(pmt::mp("out"));
         this->set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) {
@@ -44,43 +65,71 @@ public:
         });
     }
 
-    void set_design(const codec& design, const std::string& name) override
+    void set_design(const codec& design, const std::string& name,
+                    const std::vector<double>& distribution) override
     {
-        check(design);
-        d_board.offer({name}, design, this->detail() != nullptr);
+        d_designs.give({design, facts_of(design, name, distribution), d_fit});
+    }
+
+    bool start() override
+    {
+        d_announcer.restart();
+        d_designs.restart();
+        return true;
+    }
+
+    bool stop() override
+    {
+        tell_difference();
+        return true;
     }
 
 private:
-    void check(const codec& design) const
-    {
-        if (d_fit)
-            design.resized(design.n(), design.m());
-    }
+    codec& current() { return d_designs.current().design; }
+    const codec& current() const { return d_designs.current().design; }
 
     // The block of n symbols at the design's rate, if there is one.
     std::optional<codec> fitted(size_t n) const
     {
-        const size_t m = n * d_codec.m() / d_codec.n();
-        return n <= max_fitted_symbols && m > 0 ? std::optional(d_codec.resized(n, m))
+        const size_t m = n * current().m() / current().n();
+        return n <= max_fitted_symbols && m > 0 ? std::optional(current().resized(n, m))
                                                 : std::nullopt;
     }
 
     // For the bits and their end marker.
     size_t symbols_for(size_t bits) const
     {
-        return ((bits + 1) * d_codec.n() - 1) / d_codec.m() + 1;
+        return ((bits + 1) * current().n() - 1) / current().m() + 1;
     }
 
-    // From the first switch on each PDU names its design, so that a lost one does no harm.
+    // Each PDU names its design. One that does not is in the given one.
     void switch_for(const pmt::pmt_t& metadata)
     {
-        if (auto own = d_board.own_change()) {
-            d_codec = std::move(own->setting);
-            d_names = Matching && own->tag ? own->tag : d_names;
-        }
-        if (pmt::dict_has_key(metadata, switch_key()))
-            if (auto next = d_board.follow(pmt::dict_ref(metadata, switch_key(), pmt::PMT_NIL)))
-                d_codec = std::move(*next);
+        const auto said = design_tag::read(pmt::dict_ref(metadata, keys().design, pmt::PMT_NIL));
+        const bool first = !d_designs.is_led();
+        if (said && !Matching)
+            d_designs.hear({*said});
+        else
+            d_designs.restart();
+        d_designs.take_given();
+        if (first)
+            tell_difference();
+    }
+
+    void tell_difference()
+    {
+        if (const auto line = d_designs.difference())
+            d_report.report("followed", *line);
+    }
+
+    pmt::pmt_t announced(pmt::pmt_t metadata, size_t symbols)
+    {
+        const design_facts& facts = d_designs.current().facts;
+        if (d_announcer.is_switch(facts))
+            metadata = pmt::dict_add(metadata, keys().change, pmt::mp(facts.self.text()));
+        metadata = pmt::dict_add(metadata, keys().design, d_announcer.announce(facts).write());
+        d_announcer.count({{0, symbols}}, 1);
+        return metadata;
     }
 
     void match(const pmt::pmt_t& message)
@@ -91,7 +140,7 @@ private:
         if (d_fit && !(own = fitted(symbols_for(bits))))
             return refuse(message, bits,
                           "a fitted PDU would make more than 2^24 symbols; split it");
-        codec& design = own ? *own : d_codec;
+        codec& design = own ? *own : current();
         const size_t m = design.m();
         const size_t blocks = bits / m + (d_pad ? 1 : 0);
         if (!d_pad && bits % m != 0)
@@ -118,7 +167,7 @@ private:
         if (d_fit && !(own = fitted(size)))
             return refuse(message, size,
                           "no packet gives a PDU of " + std::to_string(size) + " symbols");
-        codec& design = own ? *own : d_codec;
+        codec& design = own ? *own : current();
         const size_t blocks = size / design.n();
         const size_t bits = blocks * design.m();
         if (size % design.n() != 0 || (d_pad ? blocks == 0 : bits % d_unit != 0))
@@ -146,14 +195,15 @@ private:
 
     void publish(const pmt::pmt_t& message, const std::vector<uint8_t>& result)
     {
-        pmt::pmt_t metadata = pmt::car(message);
-        if (d_names)
-            metadata = pmt::dict_add(metadata, switch_key(), d_names);
-        for (const status outcome : d_outcome) {
-            d_report.count(outcome);
+        pmt::pmt_t metadata = pmt::dict_delete(pmt::car(message), keys().change);
+        metadata = Matching ? announced(metadata, result.size())
+                            : pmt::dict_delete(metadata, keys().design);
+        const std::string& trouble = d_designs.trouble();
+        for (status outcome : d_outcome) {
+            outcome = trouble.empty() ? outcome : status::mismatch;
+            d_report.count(outcome, trouble);
             if (outcome != status::ok)
-                metadata =
-                    pmt::dict_add(metadata, reporter::error_key(), pmt::mp(to_string(outcome)));
+                metadata = pmt::dict_add(metadata, keys().error, pmt::mp(to_string(outcome)));
         }
         this->message_port_pub(pmt::mp("out"),
                                pmt::cons(metadata, pmt::init_u8vector(result.size(), result)));
@@ -161,17 +211,17 @@ private:
 
     void refuse(const pmt::pmt_t& message, size_t amount, const std::string& explanation)
     {
-        d_report.drop(amount, "refused", explanation,
+        const std::string& trouble = d_designs.trouble();
+        d_report.drop(amount, "refused", trouble.empty() ? explanation : trouble,
                       pmt::dict_add(pmt::make_dict(), pmt::mp("message"), message));
     }
 
-    codec d_codec;
     const size_t d_unit; // data bits in a byte
     const bool d_pad;
     const bool d_fit;
     std::vector<status> d_outcome;
-    switchboard<codec> d_board;
-    pmt::pmt_t d_names;
+    switcher<pdu_setting> d_designs;
+    announcer d_announcer;
 };
 
 } // namespace

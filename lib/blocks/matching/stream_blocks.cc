@@ -38,61 +38,80 @@ void unpack_symbols(const uint8_t* in, size_t position, size_t width, std::vecto
     }
 }
 
-template <class Block, bool Matching>
-class codec_block final : public blockwise<Block, codec>
-{
-    using base = blockwise<Block, codec>;
+struct layout {
+    bool matching;
+    bool packed;
+    bool packed_symbols;
+    bool has_start_tag;
+};
 
-public:
-    codec_block(const std::string& name, const codec& design, bool packed,
-                const std::string& start_tag, const std::string& length_tag, bool packed_symbols)
-        : gr::block(name, gr::io_signature::make(1, 1, 1), gr::io_signature::make(1, 1, 1)),
-          base(setting_of(design, packed, packed_symbols, !start_tag.empty()),
-               Matching ? stage::matching : stage::dematching, {start_tag, Matching}, length_tag),
-          d_packed(packed), d_packed_symbols(packed_symbols), d_tagged(!start_tag.empty())
+// Works on a copy of the design.
+struct converter {
+    void operator()(const batch& run)
     {
-    }
-
-    void set_design(const codec& design, const std::string& name) override
-    {
-        this->offer({name}, setting_of(design, d_packed, d_packed_symbols, d_tagged));
-    }
-
-private:
-    static typename base::setting setting_of(const codec& design, bool packed, bool packed_symbols,
-                                             bool tagged)
-    {
-        const side data{design.m(), packed ? size_t{8} : 1};
-        const side symbols = packed_symbols ? side{design.n() * symbol_bits(design), 8}
-                                            : side{design.n(), 1, 1, "symbols"};
-        if (tagged && symbols.size % symbols.unit != 0)
-            throw std::invalid_argument("a start tag on packed symbols needs blocks of whole "
-                                        "bytes; make n a multiple of 8");
-        return {Matching ? data : symbols, Matching ? symbols : data, design};
-    }
-
-    void convert(const uint8_t* in, const side& from, uint8_t* out, const side& to, size_t blocks,
-                 status* outcome) override
-    {
-        codec& design = this->d_work;
-        d_symbols.resize(d_packed_symbols ? blocks * design.n() : 0);
-        if constexpr (Matching) {
-            design.encode(in, {from.unit > 1, from.start}, blocks,
-                          d_packed_symbols ? d_symbols.data() : out + to.start, outcome);
-            if (!d_symbols.empty())
-                pack_symbols(d_symbols, symbol_bits(design), out, to.start);
+        symbols.resize(form.packed_symbols ? run.blocks * design.n() : 0);
+        if (form.matching) {
+            design.encode(run.in, {form.packed, run.in_start}, run.blocks,
+                          form.packed_symbols ? symbols.data() : run.out, run.outcome);
+            if (form.packed_symbols)
+                pack_symbols(symbols, symbol_bits(design), run.out, run.out_start);
         } else {
-            unpack_symbols(in, from.start, symbol_bits(design), d_symbols);
-            design.decode(d_packed_symbols ? d_symbols.data() : in + from.start, blocks, out,
-                          {to.unit > 1, to.start}, outcome);
+            unpack_symbols(run.in, run.in_start, symbol_bits(design), symbols);
+            design.decode(form.packed_symbols ? symbols.data() : run.in, run.blocks, run.out,
+                          {form.packed, run.out_start}, run.outcome);
         }
     }
 
-    const bool d_packed;
-    const bool d_packed_symbols;
-    const bool d_tagged;
-    std::vector<uint8_t> d_symbols;
+    codec design;
+    layout form;
+    std::vector<uint8_t> symbols{};
 };
+
+setting setting_of(const codec& design, const design_facts& facts, layout form)
+{
+    const side data{design.m(), form.packed ? size_t{8} : 1};
+    const side symbols = form.packed_symbols ? side{design.n() * symbol_bits(design), 8}
+                                             : side{design.n(), 1, 1, "symbols"};
+    if (form.has_start_tag && symbols.size % symbols.unit != 0)
+        throw std::invalid_argument("a start tag on packed symbols needs blocks of whole "
+                                    "bytes; make n a multiple of 8");
+    const auto rebuild = [form](const tables& description) {
+        const codec other(description);
+        return setting_of(other, facts_of(other, ""), form);
+    };
+    return {facts, form.matching ? data : symbols, form.matching ? symbols : data,
+            converter{design, form}, rebuild};
+}
+
+template <class Block>
+class codec_block final : public blockwise<Block>
+{
+public:
+    codec_block(const codec& design, layout form, const stream_options& options)
+        : gr::block(form.matching ? "matcher_bb" : "dematcher_bb", port_of({}), port_of({})),
+          blockwise<Block>(setting_of(design, facts_of(design, ""), form), options), d_form(form)
+    {
+    }
+
+    void set_design(const codec& design, const std::string& name,
+                    const std::vector<double>& distribution) override
+    {
+        this->d_scheduling.give(setting_of(design, facts_of(design, name, distribution), d_form));
+    }
+
+private:
+    const layout d_form;
+};
+
+template <class Block>
+typename Block::sptr make_block(step layers, const codec& design, bool packed,
+                                const std::string& start_tag, const std::string& length_tag,
+                                bool packed_symbols, bool pad)
+{
+    return gnuradio::make_block_sptr<codec_block<Block>>(
+        design, layout{layers.sends(), packed, packed_symbols, !start_tag.empty()},
+        stream_options{layers, design_kind::matcher, start_tag, length_tag, pad});
+}
 
 } // namespace
 
@@ -105,8 +124,14 @@ matcher_bb::sptr matcher_bb::make(const codec& design, bool packed, const std::s
 matcher_bb::sptr matcher_bb::make(const codec& design, bool packed, const std::string& start_tag,
                                   const std::string& length_tag, bool packed_symbols)
 {
-    return gnuradio::make_block_sptr<codec_block<matcher_bb, true>>(
-        "matcher_bb", design, packed, start_tag, length_tag, packed_symbols);
+    return make(design, packed, start_tag, length_tag, packed_symbols, false);
+}
+
+matcher_bb::sptr matcher_bb::make(const codec& design, bool packed, const std::string& start_tag,
+                                  const std::string& length_tag, bool packed_symbols, bool pad)
+{
+    return make_block<matcher_bb>({layer::payload, layer::data}, design, packed, start_tag,
+                                  length_tag, packed_symbols, pad);
 }
 
 dematcher_bb::sptr dematcher_bb::make(const codec& design, bool packed,
@@ -119,8 +144,15 @@ dematcher_bb::sptr dematcher_bb::make(const codec& design, bool packed,
                                       const std::string& start_tag, const std::string& length_tag,
                                       bool packed_symbols)
 {
-    return gnuradio::make_block_sptr<codec_block<dematcher_bb, false>>(
-        "dematcher_bb", design, packed, start_tag, length_tag, packed_symbols);
+    return make(design, packed, start_tag, length_tag, packed_symbols, false);
+}
+
+dematcher_bb::sptr dematcher_bb::make(const codec& design, bool packed,
+                                      const std::string& start_tag, const std::string& length_tag,
+                                      bool packed_symbols, bool pad)
+{
+    return make_block<dematcher_bb>({layer::data, layer::payload}, design, packed, start_tag,
+                                    length_tag, packed_symbols, pad);
 }
 
 } // namespace gr::shaping

@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/vector_blocks.h>
 
-#include "blocks/support/reporter.h"
-#include "blocks/support/switchboard.h"
+#include "blocks/support/blockwise.h"
 
-#include <gnuradio/io_signature.h>
 #include <unistd.h>
 
-#include <array>
 #include <numeric>
 
 namespace gr::shaping
@@ -34,73 +31,77 @@ void refuse_large_buffers(const codec& design, const std::string& name)
             " MB of buffers, and the limit is 512 MB; use the stream block " + name + "_bb");
 }
 
-gr::io_signature::sptr vectors_of(size_t size)
+setting setting_of(codec design, const design_facts& facts, bool matching, layer_counts sizes)
 {
-    return gr::io_signature::make(1, 1, static_cast<int>(size));
+    if (facts.sizes.values != sizes.values)
+        throw std::invalid_argument("a vector block's m and n cannot change; keep m=" +
+                                    std::to_string(sizes[layer::payload]) +
+                                    " and n=" + std::to_string(sizes[layer::data]) +
+                                    ", or use the stream blocks");
+    const side data{design.m(), design.m(), design.m()};
+    const side symbols{design.n(), design.n(), design.n(), "symbols"};
+    const auto convert = [design, matching](const batch& run) mutable {
+        if (matching)
+            design.encode(run.in, {}, run.blocks, run.out, run.outcome);
+        else
+            design.decode(run.in, run.blocks, run.out, {}, run.outcome);
+    };
+    const auto rebuild = [matching, sizes](const tables& description) {
+        const codec other(description);
+        return setting_of(other, facts_of(other, ""), matching, sizes);
+    };
+    return {facts, matching ? data : symbols, matching ? symbols : data, convert, rebuild};
 }
 
-template <class Block, bool Matching>
-class vector_block final : public reporting<Block>
+template <class Block>
+class vector_block final : public blockwise<Block>
 {
 public:
-    vector_block(const std::string& name, codec design, size_t in_size, size_t out_size)
-        : gr::sync_block(name, vectors_of(in_size), vectors_of(out_size)),
-          d_codec(std::move(design)), d_sizes(d_codec.m(), d_codec.n()),
-          d_board(Matching ? stage::matching : stage::dematching, this->d_logger)
+    vector_block(const std::string& name, const setting& first, step layers)
+        : gr::sync_block(name, port_of(first.in), port_of(first.out)),
+          blockwise<Block>(first, {layers, design_kind::matcher, "", ""}),
+          d_matching(layers.sends()), d_sizes(first.facts.sizes)
     {
     }
 
-    void set_design(const codec& design, const std::string& name) override
+    void set_design(const codec& design, const std::string& name,
+                    const std::vector<double>& distribution) override
     {
-        if (std::pair(design.m(), design.n()) != d_sizes)
-            throw std::invalid_argument(
-                "a vector block's m and n cannot change; keep m=" + std::to_string(d_sizes.first) +
-                " and n=" + std::to_string(d_sizes.second) + ", or use the stream blocks");
-        d_board.offer({name}, design, this->detail() != nullptr);
+        this->d_scheduling.give(
+            setting_of(design, facts_of(design, name, distribution), d_matching, d_sizes));
     }
 
-    int work(int noutput_items, gr_vector_const_void_star& input_items,
-             gr_vector_void_star& output_items) override
+    // The public classes are sync blocks, but general_work() does it all.
+    int work(int /*items*/, gr_vector_const_void_star& /*in*/,
+             gr_vector_void_star& /*out*/) override
     {
-        const auto* in = static_cast<const uint8_t*>(input_items[0]);
-        auto* out = static_cast<uint8_t*>(output_items[0]);
-        const uint64_t written = this->nitems_written(0);
-        const int most = std::min<int>(noutput_items, d_outcome.size());
-        this->get_tags_in_window(d_switches, 0, 0, most, switch_key());
-        const size_t blocks = d_board.advance(
-            d_switches, written, most, 1, [this](const codec& next) { d_codec = next; },
-            [&](const pmt::pmt_t& names) { this->add_item_tag(0, written, switch_key(), names); });
-        if constexpr (Matching)
-            d_codec.encode(in, {}, blocks, out, d_outcome.data());
-        else
-            d_codec.decode(in, blocks, out, {}, d_outcome.data());
-        for (size_t i = 0; i < blocks; ++i)
-            this->d_report.count(d_outcome[i], written + i);
-        return static_cast<int>(blocks);
+        return gr::block::WORK_DONE;
     }
 
 private:
-    codec d_codec;
-    const std::pair<size_t, size_t> d_sizes;
-    switchboard<codec> d_board;
-    std::vector<gr::tag_t> d_switches;
-    std::array<status, 4096> d_outcome{};
+    const bool d_matching;
+    const layer_counts d_sizes;
 };
+
+template <class Block>
+typename Block::sptr make_block(const std::string& name, const codec& design, step layers)
+{
+    refuse_large_buffers(design, name);
+    const design_facts facts = facts_of(design, "");
+    return gnuradio::make_block_sptr<vector_block<Block>>(
+        name + "_vbb", setting_of(design, facts, layers.sends(), facts.sizes), layers);
+}
 
 } // namespace
 
 matcher_vbb::sptr matcher_vbb::make(const codec& design)
 {
-    refuse_large_buffers(design, "matcher");
-    return gnuradio::make_block_sptr<vector_block<matcher_vbb, true>>("matcher_vbb", design,
-                                                                      design.m(), design.n());
+    return make_block<matcher_vbb>("matcher", design, {layer::payload, layer::data});
 }
 
 dematcher_vbb::sptr dematcher_vbb::make(const codec& design)
 {
-    refuse_large_buffers(design, "dematcher");
-    return gnuradio::make_block_sptr<vector_block<dematcher_vbb, false>>("dematcher_vbb", design,
-                                                                         design.n(), design.m());
+    return make_block<dematcher_vbb>("dematcher", design, {layer::data, layer::payload});
 }
 
 } // namespace gr::shaping

@@ -33,6 +33,20 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
+    // A lock or a restart empties the input's buffer. The receiver counts those bytes as a gap.
+    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    {
+        if (std::exchange(d_has_run, false) && !d_position.last)
+            d_position.offset += unread_input(*this);
+        return true;
+    }
+
+    bool start() override
+    {
+        d_has_run = true;
+        return burst_source::start();
+    }
+
     // The scheduler ends a block that asks for input when no more can come.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
@@ -85,6 +99,7 @@ private:
     const bool d_continuous;
     const std::chrono::duration<double> d_latency;
     stream_position d_position;
+    bool d_has_run = false; // since the last check_topology()
     std::optional<clock::time_point> d_waiting_since;
 };
 

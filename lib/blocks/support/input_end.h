@@ -6,6 +6,8 @@
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
+#include <algorithm>
+
 namespace gr::shaping
 {
 
@@ -15,6 +17,37 @@ inline bool input_done(const gr::block& block)
     const auto input = block.detail()->input(0);
     const gr::thread::scoped_lock lock(*input->mutex());
     return input->done();
+}
+
+/// Whether the block before an input has ended, and left fewer than so many items there.
+inline bool input_ends_before(const gr::block& block, size_t items)
+{
+    const auto detail = block.detail();
+    for (int port = 0; port < detail->ninputs(); ++port) {
+        const auto input = detail->input(port);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        if (input->done() && static_cast<size_t>(input->items_available()) < items)
+            return true;
+    }
+    return false;
+}
+
+// These two are for check_topology(). GNU Radio calls it for each start and unlock, when all
+// threads have ended and before it empties its buffers.
+
+inline size_t unread_input(const gr::block& block)
+{
+    const auto input = block.detail()->input(0);
+    return input->buffer()->nitems_written() - input->nitems_read();
+}
+
+inline size_t unread_output(const gr::block& block)
+{
+    const auto output = block.detail()->output(0);
+    uint64_t read = output->nitems_written();
+    for (size_t i = 0; i < output->nreaders(); ++i)
+        read = std::min(read, output->reader(i)->nitems_read());
+    return output->nitems_written() - read;
 }
 
 /// Whether these `offered` items are the last that will ever come.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/support/reporter.h"
 
+#include "blocks/tags/keys.h"
+
 #include <gnuradio/block_detail.h>
 
 namespace gr::shaping
@@ -16,6 +18,8 @@ const char* explain(status outcome)
         return "the input holds values above 1; is it packed?";
     if (outcome == status::unaligned)
         return "a block has lost or gained symbols, or the signal has faded";
+    if (outcome == status::spoiled)
+        return "a block is made of input that an earlier block has marked as bad";
     if (outcome == status::undecodable)
         return "a frame could not be decoded; check the SNR, the noise variance, and that frames "
                "start where they should";
@@ -33,38 +37,41 @@ bool is_power_of_ten(uint64_t value)
 
 reporter::reporter(gr::block& owner, gr::logger_ptr log) : d_owner(owner), d_log(std::move(log)) {}
 
-pmt::pmt_t reporter::error_key()
-{
-    static const pmt::pmt_t key = pmt::mp("shaping_error");
-    return key;
-}
-
-void reporter::count(status outcome)
+void reporter::count(status outcome, const std::string& cause)
 {
     if (outcome != status::ok) {
         ++errors;
-        report(to_string(outcome), explain(outcome));
+        if (cause.empty())
+            log(to_string(outcome), explain(outcome));
+        else if (cause != d_cause)
+            d_log->warn("{}", d_cause = cause);
+        publish(to_string(outcome), pmt::make_dict());
     }
     ++blocks;
 }
 
-void reporter::count(status outcome, uint64_t offset)
+void reporter::count(status outcome, uint64_t offset, size_t items, const std::string& cause)
 {
     if (outcome != status::ok) {
-        gr::tag_t tag;
-        tag.offset = offset;
-        tag.key = error_key();
-        tag.value = pmt::mp(to_string(outcome));
-        tag.srcid = d_owner.alias_pmt();
-        d_owner.detail()->add_item_tag(0, tag);
+        const auto detail = d_owner.detail();
+        const pmt::pmt_t name = pmt::mp(to_string(outcome));
+        detail->add_item_tag(0, tag_at(offset, keys().error, name, d_owner.alias_pmt()));
+        if (items > 0)
+            detail->add_item_tag(0, tag_at(offset, keys().spoiled, pmt::from_uint64(items)));
     }
-    count(outcome);
+    count(outcome, cause);
 }
 
 void reporter::drop(uint64_t amount, const std::string& error, const std::string& explanation,
                     const pmt::pmt_t& details)
 {
     dropped += amount;
+    report_dropped(amount, error, explanation, details);
+}
+
+void reporter::report_dropped(uint64_t amount, const std::string& error,
+                              const std::string& explanation, const pmt::pmt_t& details)
+{
     report(error, explanation,
            pmt::dict_add(details, pmt::mp("dropped"), pmt::from_uint64(amount)));
 }
@@ -79,12 +86,18 @@ void reporter::log(const std::string& error, const std::string& explanation)
         d_log->warn("{} ({} times)", explanation, times);
 }
 
-void reporter::report(const std::string& error, const std::string& explanation, pmt::pmt_t details)
+void reporter::report(const std::string& error, const std::string& explanation,
+                      const pmt::pmt_t& details)
 {
     log(error, explanation);
-    details = pmt::dict_add(details, pmt::mp("block"), pmt::from_uint64(blocks));
+    publish(error, details);
+}
+
+void reporter::publish(const std::string& error, const pmt::pmt_t& details)
+{
+    const pmt::pmt_t counted = pmt::dict_add(details, pmt::mp("block"), pmt::from_uint64(blocks));
     d_owner.message_port_pub(pmt::mp("status"),
-                             pmt::dict_add(details, pmt::mp("error"), pmt::mp(error)));
+                             pmt::dict_add(counted, pmt::mp("error"), pmt::mp(error)));
 }
 
 } // namespace gr::shaping

@@ -17,33 +17,38 @@ class reporter
 public:
     reporter(gr::block& owner, gr::logger_ptr log);
 
-    /// The key of the tag or metadata entry that marks bad data.
-    static pmt::pmt_t error_key();
+    /// Counts the next block. A `cause` replaces the usual explanation, and is logged once.
+    void count(status outcome, const std::string& cause = "");
 
-    /// Counts the next block.
-    void count(status outcome);
-
-    /// Counts the next block, and tags it at `offset` of output 0 if it is bad.
-    void count(status outcome, uint64_t offset);
+    /// The same, and tags the block at `offset` of output 0 if it is bad. Given its `items`, it
+    /// also tells later blocks how far that holds.
+    void count(status outcome, uint64_t offset, size_t items = 0, const std::string& cause = "");
 
     /// Counts bits or symbols as dropped. `details` joins the status message.
     void drop(uint64_t amount, const std::string& error, const std::string& explanation,
               const pmt::pmt_t& details = pmt::make_dict());
 
+    /// The same for what is already in `dropped`.
+    void report_dropped(uint64_t amount, const std::string& error, const std::string& explanation,
+                        const pmt::pmt_t& details = pmt::make_dict());
+
     /// Tells the log of the 1st, 10th, 100th, ... such event.
     void log(const std::string& error, const std::string& explanation);
 
     void report(const std::string& error, const std::string& explanation,
-                pmt::pmt_t details = pmt::make_dict());
+                const pmt::pmt_t& details = pmt::make_dict());
 
     std::atomic<uint64_t> blocks{0};
     std::atomic<uint64_t> errors{0};
     std::atomic<uint64_t> dropped{0};
 
 private:
+    void publish(const std::string& error, const pmt::pmt_t& details);
+
     gr::block& d_owner;
     gr::logger_ptr d_log;
-    std::mutex d_mutex; // guards d_reports
+    std::string d_cause; // the last
+    std::mutex d_mutex;  // guards d_reports
     std::map<std::string, uint64_t> d_reports;
 };
 

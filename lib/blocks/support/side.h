@@ -1,24 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/io_signature.h>
+#include <cstddef>
 
 namespace gr::shaping
 {
 
-/// One side of a block. Positions count bits or symbols, from the first item not yet passed on.
+/// The input or the output of a block. Sizes and positions count bits or symbols.
 struct side {
-    size_t items(size_t position) const { return (position + unit - 1) / unit; }
-    gr::io_signature::sptr signature() const
-    {
-        return gr::io_signature::make(1, 1, static_cast<int>(bytes));
-    }
+    /// The items that hold so many.
+    size_t items(size_t amount) const { return (amount + unit - 1) / unit; }
 
-    size_t size;      // of a block
-    size_t unit = 1;  // in an item
-    size_t bytes = 1; // of an item
+    size_t size;      ///< of a block
+    size_t unit = 1;  ///< in an item
+    size_t bytes = 1; ///< of an item
     const char* noun = "bits";
-    size_t start = 0; // of the next block; between calls it is within the first item
 };
 
 } // namespace gr::shaping

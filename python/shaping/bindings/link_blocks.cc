@@ -21,7 +21,7 @@ ldpc code_in(const py::object& owner)
 void set_link(frame_block& block, const py::object& owner)
 {
     const link next = link_in(owner);
-    block.set_link(next, py::str(owner.attr("fingerprint")), {py::str(owner.attr("fec"))});
+    block.set_link(next, py::str(owner.attr("fingerprint")), {});
 }
 
 void set_code(frame_block& block, const py::object& owner)
@@ -57,10 +57,10 @@ void bind_link_blocks(py::module& module)
     block_class<frame_block> frames(module, "frame_block", "A link, or a part of one.");
     bind_counters(frames)
         .def("frame_error_rate", &frame_block::frame_error_rate,
-             "The share of bad frames among the last 100.")
+             "The share of bad frames among the last 100, and NaN before the first.")
         .def("set_link", &set_link, py::arg("link"),
-             "Switches at a frame's edge. Give it to every block of the link; they switch at the "
-             "same frame.")
+             "Switches at a frame's edge. Give it to every block of the link, in any order; they "
+             "switch at the same frame.")
         .def("set_code", &set_code, py::arg("code"), "The same for the LDPC blocks.");
     block_class<soft_frame_block, frame_block>(module, "soft_frame_block")
         .def("noise_variance", &soft_frame_block::noise_variance)
@@ -68,20 +68,21 @@ void bind_link_blocks(py::module& module)
 
     const auto packed = py::arg("packed") = false;
     const auto start = py::arg("start_tag") = "";
+    const auto pad = py::arg("pad") = false;
     const py::arg noise("noise_variance");
     bind_maker(module, "link_modulator_bc", &link_modulator_bc, "Payload to symbols.", packed,
-               start);
+               start, pad);
     bind_maker(module, "link_matcher_bb", &link_matcher_bb, "Payload to a code's data bits.",
-               packed);
+               packed, pad);
     bind_maker(module, "ldpc_encoder_bb", &ldpc_encoder_bb, "Data bits to code words.");
     bind_maker(module, "qam_mapper_bc", &qam_mapper_bc, "Code words to symbols.", start);
     bind_maker(module, "link_demodulator_cb", &link_demodulator_cb, "Symbols to payload.", noise,
-               packed, start);
+               packed, start, pad);
     bind_maker(module, "soft_demapper_cf", &soft_demapper_cf,
                "Symbols to log-likelihood ratios, positive for 1.", noise, start);
     bind_maker(module, "ldpc_decoder_fb", &ldpc_decoder_fb, "Log-likelihood ratios to data bits.");
     bind_maker(module, "link_dematcher_bb", &link_dematcher_bb, "A code's data bits to payload.",
-               packed);
+               packed, pad);
 }
 
 } // namespace gr::shaping

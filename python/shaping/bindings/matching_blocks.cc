@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/shaping/level_blocks.h>
+#include <gnuradio/shaping/levels.h>
 #include <gnuradio/shaping/pdu_blocks.h>
 #include <gnuradio/shaping/stream_blocks.h>
 #include <gnuradio/shaping/symbol_counter.h>
@@ -21,7 +22,8 @@ template <class Block>
 void set_design(Block& block, const py::object& design)
 {
     const codec next = codec_in(design);
-    block.set_design(next, py::str(design.attr("fingerprint")));
+    block.set_design(next, py::str(design.attr("fingerprint")),
+                     design.attr("distribution").cast<std::vector<double>>());
 }
 
 // Binds a block whose make() takes a design and then Options.
@@ -32,13 +34,15 @@ void bind_counting(Class block,
 {
     bind_counters(block)
         .def(py::init([make](const py::object& design, Options... options) {
-                 auto made = make(codec_in(design), options...);
-                 set_design(*made, design); // which gives it the design's name
+                 const codec first = codec_in(design);
+                 auto made = make(first, options...);
+                 made->set_design(first, py::str(design.attr("fingerprint"))); // to name it
                  return made;
              }),
              py::arg("design"), names...)
         .def("set_design", &set_design<typename Class::type>, py::arg("design"),
-             "Switches at a block's edge. Give it to both ends; they switch at the same block.");
+             "Switches at a block's edge. Give it to both ends, in any order; they switch at the "
+             "same block.");
 }
 
 template <class Block>
@@ -52,9 +56,10 @@ void bind_stream(py::module& module, const char* name, const char* help)
 {
     using text = const std::string&;
     bind_counting(block_class<Block>(module, name, help),
-                  py::overload_cast<const codec&, bool, text, text, bool>(&Block::make),
+                  py::overload_cast<const codec&, bool, text, text, bool, bool>(&Block::make),
                   py::arg("packed") = false, py::arg("start_tag") = "",
-                  py::arg("length_tag") = "packet_len", py::arg("packed_symbols") = false);
+                  py::arg("length_tag") = "packet_len", py::arg("packed_symbols") = false,
+                  py::arg("pad") = false);
 }
 
 template <class Block>
@@ -80,11 +85,15 @@ void bind_matching_blocks(py::module& module)
     block_class<level_mapper>(module, "level_mapper", "Symbols to levels; see mapper().")
         .def(py::init(&level_mapper::make), py::arg("levels"), py::arg("bipolar"),
              py::arg("complex"))
-        .def("set_levels", &level_mapper::set_levels);
+        .def("set_levels", &level_mapper::set_levels)
+        .def("set_distribution", &level_mapper::set_distribution);
     block_class<level_detector>(module, "level_detector", "Samples to symbols; see detector().")
         .def(py::init(&level_detector::make), py::arg("thresholds"), py::arg("bipolar"),
              py::arg("complex"))
-        .def("set_thresholds", &level_detector::set_thresholds);
+        .def("set_thresholds", &level_detector::set_thresholds)
+        .def("set_distribution", &level_detector::set_distribution)
+        .def("set_noise_variance", &level_detector::set_noise_variance);
+    module.def("shaped_levels", &shaped_levels);
 
     block_class<symbol_counter, gr::sync_block>(module, "symbol_counter",
                                                 "A sink that counts each byte value.")

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Blocks that surround a matcher: uncoded modulation, detection, and a monitor."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,19 @@ from ..matchers.design import Design, require_design
 MODULATIONS = ("ook", "ask", "qam")
 
 
+def _kind(modulation: str) -> tuple[bool, bool]:
+    """Whether levels have signs, and whether samples are complex."""
+    return choice("modulation", modulation, MODULATIONS) != "ook", modulation == "qam"
+
+
+def _named(design: Design) -> tuple[list[float], str]:
+    return require_design(design).distribution.tolist(), design.fingerprint
+
+
 def levels(design: Design, modulation: str) -> Floats:
     """Each symbol's level, scaled so that the shaped signal has unit mean power."""
-    steps = np.arange(require_design(design).alphabet)
-    raw = steps if choice("modulation", modulation, MODULATIONS) == "ook" else 2 * steps + 1
-    power = float(design.distribution @ raw**2) * (2 if modulation == "qam" else 1)
-    return raw / math.sqrt(power)
+    distribution = require_design(design).distribution.tolist()
+    return np.array(_native.shaped_levels(distribution, *_kind(modulation)))
 
 
 class mapper(_native.level_mapper):
@@ -31,31 +37,12 @@ class mapper(_native.level_mapper):
     """
 
     def __init__(self, design: Design, modulation: str = "ook") -> None:
-        super().__init__(
-            levels(design, modulation).tolist(), modulation != "ook", modulation == "qam"
-        )
-        self._modulation = modulation
+        super().__init__([0], *_kind(modulation))
         self.set_design(design)
 
     def set_design(self, design: Design) -> None:
         """Switches where the matcher does."""
-        self.set_levels(levels(design, self._modulation).tolist(), design.fingerprint)
-
-
-def _thresholds(design: Design, modulation: str, noise_variance: float) -> list[float]:
-    values = levels(design, modulation)
-    variance = real("noise_variance", noise_variance, 0, 1e9) / (2 if modulation == "qam" else 1)
-    # Symbol a scores slope * y + offset. It beats every lower one from its threshold on.
-    offsets = variance * np.log(design.distribution.clip(1e-300)) - values**2 / 2
-    offsets[design.distribution == 0] = -1e30
-
-    def crossing(low: int, high: int) -> float:
-        return (offsets[low] - offsets[high]) / (values[high] - values[low])
-
-    return [
-        min(max(crossing(low, high) for low in range(step)) for high in range(step, len(values)))
-        for step in range(1, len(values))
-    ]
+        self.set_distribution(*_named(design))
 
 
 class detector(_native.level_detector):
@@ -67,23 +54,16 @@ class detector(_native.level_detector):
     def __init__(
         self, design: Design, modulation: str = "ook", noise_variance: float = 0.0
     ) -> None:
-        thresholds = _thresholds(design, modulation, noise_variance)
-        super().__init__(thresholds, modulation != "ook", modulation == "qam")
-        self._modulation = modulation
-        self._set(design, noise_variance)
-
-    def _set(self, design: Design, noise_variance: float) -> None:
-        self.set_thresholds(
-            _thresholds(design, self._modulation, noise_variance), design.fingerprint
-        )
-        self._design, self._noise_variance = design, noise_variance
+        super().__init__([0], *_kind(modulation))
+        self.set_design(design)
+        self.set_noise_variance(noise_variance)
 
     def set_design(self, design: Design) -> None:
         """Switches where the matcher does."""
-        self._set(design, self._noise_variance)
+        self.set_distribution(*_named(design))
 
     def set_noise_variance(self, value: float) -> None:
-        self._set(self._design, value)
+        super().set_noise_variance(real("noise_variance", value, 0, 1e9))
 
 
 class monitor(gr.hier_block2):

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link/frame_steps.h"
+
+#include "matching/bits.h"
+
+#include <algorithm>
+
+namespace gr::shaping
+{
+namespace
+{
+
+using symbol = std::complex<float>;
+
+// One frame, with bits one a byte.
+struct frame {
+    template <class Item>
+    const Item* in() const
+    {
+        return static_cast<const Item*>(source);
+    }
+
+    template <class Item>
+    Item* out() const
+    {
+        return static_cast<Item*>(target);
+    }
+
+    const void* source;
+    const float* variances; // of each symbol, or null
+    void* target;
+};
+
+using frame_step = std::function<status(const frame&)>;
+
+// Runs a step on each frame of a batch, and packs or unpacks its payload.
+struct frame_loop {
+    void operator()(const batch& run)
+    {
+        bits.resize(in.unit > 1 ? in.size : out.unit > 1 ? out.size : 0);
+        for (size_t i = 0; i < run.blocks; ++i) {
+            const size_t first = i * in.items(in.size);
+            const uint8_t* source = run.in + first * in.bytes;
+            uint8_t* target = run.out + i * out.items(out.size) * out.bytes;
+            if (in.unit > 1)
+                unpack_high_first(source, in.size, bits.data());
+            run.outcome[i] = convert({in.unit > 1 ? bits.data() : source,
+                                      run.variances != nullptr ? run.variances + first : nullptr,
+                                      out.unit > 1 ? bits.data() : target});
+            if (out.unit > 1)
+                pack_high_first(bits.data(), out.size, target);
+        }
+    }
+
+    side in;
+    side out;
+    frame_step convert;
+    std::vector<uint8_t> bits{};
+};
+
+status outcome_of(decoding result)
+{
+    return result.ok ? status::ok : status::undecodable;
+}
+
+status check_bits(const uint8_t* bits, size_t count)
+{
+    uint8_t seen = 0;
+    for (size_t i = 0; i < count; ++i)
+        seen |= bits[i];
+    return seen <= 1 ? status::ok : status::not_bits;
+}
+
+side side_of(layer held, const layer_counts& sizes, step layers, bool packed)
+{
+    if (held == layer::symbols)
+        return {sizes[held], 1, sizeof(symbol), "symbols"};
+    if (held == layer::code_word && !layers.sends())
+        return {sizes[held], 1, sizeof(float), "values"};
+    if (held != layer::payload || !packed)
+        return {sizes[held]};
+    if (sizes[held] % 8 != 0)
+        throw std::invalid_argument("packed needs whole bytes, but this link's frames carry " +
+                                    std::to_string(sizes[held]) + " bits; use packed=False");
+    return {sizes[held], 8};
+}
+
+setting setting_of(const design_facts& facts, step layers, bool packed, const frame_step& convert)
+{
+    const side in = side_of(layers.from, facts.sizes, layers, packed);
+    const side out = side_of(layers.to, facts.sizes, layers, packed);
+    return {facts, in, out, frame_loop{in, out, convert}, {}};
+}
+
+frame_step sending(link own, step layers)
+{
+    if (layers.from == layer::code_word)
+        return [own](const frame& one) {
+            own.map(one.in<uint8_t>(), one.out<symbol>());
+            return check_bits(one.in<uint8_t>(), own.code().n());
+        };
+    if (layers.to == layer::data)
+        return [own](const frame& one) mutable {
+            return own.match(one.in<uint8_t>(), one.out<uint8_t>());
+        };
+    return [own](const frame& one) mutable {
+        return own.modulate(one.in<uint8_t>(), one.out<symbol>());
+    };
+}
+
+frame_step receiving(link own, step layers, const shared_variance& variance)
+{
+    if (layers.from == layer::data)
+        return [own](const frame& one) mutable {
+            return own.dematch(one.in<uint8_t>(), one.out<uint8_t>());
+        };
+    if (layers.to == layer::code_word)
+        return [own, variance](const frame& one) {
+            if (one.variances != nullptr)
+                own.demap_varying(one.in<symbol>(), one.variances, one.out<float>());
+            else
+                own.demap(one.in<symbol>(), *variance, one.out<float>());
+            return status::ok;
+        };
+    return [own, variance](const frame& one) mutable {
+        if (one.variances != nullptr)
+            return outcome_of(
+                own.demodulate_varying(one.in<symbol>(), one.variances, one.out<uint8_t>()));
+        return outcome_of(own.demodulate(one.in<symbol>(), *variance, one.out<uint8_t>()));
+    };
+}
+
+} // namespace
+
+setting link_setting(const link& design, const std::string& name, step layers, bool packed,
+                     const shared_variance& variance)
+{
+    setting made =
+        setting_of(facts_of(design, name), layers, packed,
+                   layers.sends() ? sending(design, layers) : receiving(design, layers, variance));
+    made.rebuild = [code = design.code(), layers, packed, variance](const tables& description) {
+        return link_setting(link::described(description, code), "", layers, packed, variance);
+    };
+    // Before the decoder, it is for that to judge.
+    made.checks_input = layers.from == layer::symbols || design.has_crc();
+    return made;
+}
+
+setting code_setting(const ldpc& code, const std::string& name, step layers)
+{
+    const frame_step encode = [code](const frame& one) {
+        const auto* bits = one.in<uint8_t>();
+        std::transform(bits, bits + code.k(), one.out<uint8_t>(),
+                       [](uint8_t bit) { return bit & 1; });
+        code.encode(one.out<uint8_t>());
+        return check_bits(bits, code.k());
+    };
+    const frame_step decode = [code](const frame& one) {
+        return outcome_of(code.decode(one.in<float>(), one.out<uint8_t>()));
+    };
+    setting made =
+        setting_of(facts_of(code, name), layers, false, layers.sends() ? encode : decode);
+    made.rebuild = [code, layers](const tables& description) {
+        return code_setting(ldpc::described(description, code), "", layers);
+    };
+    made.places = [](size_t position) { return position; }; // a word begins with its data
+    made.checks_input = true;
+    return made;
+}
+
+} // namespace gr::shaping
