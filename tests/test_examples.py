@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every example compiles with grcc, runs, and does its job. So do those of release 1.0."""
+"""Every example compiles with grcc, runs, and does its job. So do those of releases."""
 
 import fcntl
 import json
@@ -20,7 +20,7 @@ from support.messages import wait_until
 
 EXAMPLES = ROOT / "examples"
 
-WORKS_WHEN = {
+RELEASED_WORK_WHEN = {
     "01_round_trip": "dematcher.blocks() > 20 and dematcher.errors() == 0"
     " and abs(monitor.measured()[1] - 0.2) < 0.01",
     "02_shaped_ook": "dematcher.blocks() > 50 and dematcher.errors() <= 1",
@@ -40,9 +40,13 @@ WORKS_WHEN = {
     "21_two_stations": "far.report()['delivered'] > 300 and speed"
     " and report['bits_per_symbol'] > 4.5",
 }
+WORKS_WHEN = RELEASED_WORK_WHEN | {
+    "17_error_rate_curves": f"{RELEASED_WORK_WHEN['17_error_rate_curves']} and frames",
+}
 RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")
 FILE_RADIOS = ("13_hackrf_file_tx", "14_hackrf_file_rx")
 RELEASED = GOLDEN / "flowgraphs"
+RELEASED_1_1 = GOLDEN / "flowgraphs-1.1"
 either_release = pytest.mark.parametrize("folder", [EXAMPLES, RELEASED], ids=["now", "1.0"])
 GRC_HOME = ROOT / "build/grc-home"  # whose cache of blocks saves seconds each time
 RUNNER = (sys.executable, ROOT / "tests/support/run_flowgraph.py")
@@ -103,7 +107,42 @@ def test_flowgraph(name, tmp_path, compiled):
 
 @pytest.mark.parametrize("name", sorted({p.stem for p in RELEASED.glob("*.grc")} - set(RADIOS)))
 def test_released_flowgraph(name, tmp_path, compiled):
-    run(*RUNNER, compiled(RELEASED / f"{name}.grc"), WORKS_WHEN[name], home=tmp_path)
+    run(*RUNNER, compiled(RELEASED / f"{name}.grc"), RELEASED_WORK_WHEN[name], home=tmp_path)
+
+
+def has_changed_since_1_1(name):
+    released, now = (folder / f"{name}.grc" for folder in (RELEASED_1_1, EXAMPLES))
+    return released.read_bytes() != now.read_bytes()
+
+
+def test_every_flowgraph_of_release_1_1_compiles(compiled):
+    assert all(compiled(flowgraph).exists() for flowgraph in RELEASED_1_1.glob("*.grc"))
+
+
+@pytest.mark.parametrize("name", list(filter(has_changed_since_1_1, RELEASED_WORK_WHEN)))
+def test_flowgraph_of_release_1_1(name, tmp_path, compiled):
+    run(*RUNNER, compiled(RELEASED_1_1 / f"{name}.grc"), RELEASED_WORK_WHEN[name], home=tmp_path)
+
+
+def test_the_other_flowgraphs_of_release_1_1_are_run_as_examples():
+    others = {path.stem for path in RELEASED_1_1.glob("*.grc")} - set(RELEASED_WORK_WHEN)
+    assert not list(filter(has_changed_since_1_1, others)), "run the released one in its test too"
+
+
+@pytest.mark.parametrize(
+    ("name", "working", "change", "shown"),
+    [
+        ("19_entropy_slider", "fer == 0", "self.set_entropy(1.9)", "fer > 0.5"),
+        ("20_amplifier", "fer == 0", "self.set_snr(-30)", "not fer <= 0.5"),
+        ("21_two_stations", "speed > 1e4", "self.set_snr(-2)", "speed == 0 and snr == -2"),
+    ],
+    ids=["19", "20", "21"],
+)
+def test_a_display_shows_when_the_link_fails(name, working, change, shown, tmp_path, compiled):
+    changed = "hasattr(self, 'changed')"
+    act = f"({working}) and (setattr(self, 'changed', True) or {change})"
+    condition = f"({shown}) if {changed} else ({act})"
+    run(*RUNNER, compiled(EXAMPLES / f"{name}.grc"), condition, home=tmp_path)
 
 
 @pytest.mark.parametrize("name", RADIOS + FILE_RADIOS)
