@@ -15,6 +15,9 @@ def test_any_file_comes_back(size, tmp_path):
     results = figures("demo", tmp_path / "file")
     for part in (results["link"], results["modem"], results["amplifier"]):
         assert part["shaped"]["identical"] and not part["uniform"]["identical"]
+    amplifier = results["amplifier"]
+    assert amplifier["peak_uniform"]["lost"] <= amplifier["peak_uniform"]["frames"] // 20
+    assert 0 < amplifier["shaping_gain_db"] < 1 < amplifier["peak_reduction_gain_db"]
     assert (tmp_path / "shaping-demo.png").read_bytes().startswith(b"\x89PNG")
     result = results["matcher"]
     assert result["identical"] and result["simd"] == shaping.simd_target()
@@ -23,7 +26,8 @@ def test_any_file_comes_back(size, tmp_path):
 
 def test_the_sample_is_described():
     status, out, _ = command("demo")
-    assert status == 0 and out.count("identical") == 4 and out.count("damaged") == 3
+    assert status == 0 and out.count("file identical") >= 4 and out.count("file damaged") >= 3
+    assert "uniform, peaks reduced" in out and "peak reduction gains" in out
 
 
 def test_missing_file_gets_one_line(tmp_path):

@@ -37,11 +37,11 @@ def show(result: dict[str, Any]) -> None:
 
 def show_both(result: dict[str, Any]) -> None:
     output.print_table(
-        (
-            "",
-            f"{name:<12}",
-            f"file {'identical' if result[name]['identical'] else 'damaged'}",
-            "{lost} of {frames} frames lost".format(**result[name]),
-        )
-        for name in ("shaped", "uniform")
+        ("", f"{name:<12}", *outcome(result[name])) for name in ("shaped", "uniform")
     )
+
+
+def outcome(result: dict[str, Any]) -> tuple[str, str]:
+    """What became of the file and of its frames, as two cells of a table."""
+    file = "file identical" if result["identical"] else "file damaged"
+    return file, f"{result['lost']} of {result['frames']} frames lost"
