@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What joins a matcher to GNU Radio's own modulators: a constellation object, and markers."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _native
 from ..arguments import integer
 from ..matchers.design import MAX_N, Design, require_design
-from ..targets.points import Points, checked_points, constellation_points
+from ..targets.points import Points, amplitude_mistake, checked_points, constellation_points
 
 
 def constellation(design: Design, points: ArrayLike | str) -> Any:
@@ -18,6 +19,7 @@ def constellation(design: Design, points: ArrayLike | str) -> Any:
 
     points: "ask", "qam", "cross", "apsk" (see constellation_points), or one number for each symbol.
     Stock blocks count on a power of two, so point 0 is repeated up to the next.
+    The target must be one over these points. One over amplitudes gets a warning.
     """
     from gnuradio import digital
 
@@ -29,6 +31,8 @@ def constellation(design: Design, points: ArrayLike | str) -> Any:
         raise ValueError(
             f"points must have one point for each of the {size} symbols, not {len(values)}"
         )
+    if mistake := amplitude_mistake(design.target, points):
+        warnings.warn(mistake, stacklevel=2)
     values = values / np.sqrt(design.distribution @ abs(values) ** 2)
     filled = [*values, *[values[0]] * ((1 << (size - 1).bit_length()) - size)]
     symmetry = next(n for n in (4, 2, 1) if _maps_onto_itself(values, 1j ** (4 // n)))

@@ -79,3 +79,46 @@ def point_target(points: ArrayLike, entropy: float, exponent: float = 2) -> Floa
             (middle, high) if entropy_of(weights / weights.sum()) > wanted else (low, middle)
         )
     return np.round(weights / weights.sum(), 9)
+
+
+def amplitude_mistake(target: Floats, points: ArrayLike | str) -> str:
+    """What is wrong if a target over amplitudes is used as one over these points, or else "".
+
+    Such a target falls from each symbol to the next. That suits points that grow in the same
+    order, and unipolar levels. On points around zero it saves little power and adds a carrier.
+    """
+    size = len(target)
+    values = (
+        constellation_points(points, size) if isinstance(points, str) else checked_points(points)
+    )
+    if size == 2 or len(values) != size:  # on two points every uneven target looks like that
+        return ""
+    values = values / abs(values).max()
+    negligible = 1e-9
+    falls = ((target[1:] < target[:-1] - negligible) | (target[1:] < 10 * negligible)).all()
+    points_grow = (np.diff(abs(values)) > negligible).all()
+    around_zero = abs(values.mean()) < 1e-3
+    if not falls or points_grow or not around_zero:
+        return ""
+    return (
+        "the target falls from the first symbol to the last, as one over the amplitudes 1, 3, 5, "
+        f"... does, but here each symbol is one of {size} points around zero. For a target over "
+        f"points use {_point_target_call(target, points, values)}. For one over amplitudes use "
+        "shaping.mapper(), the Shaped Mapper, in place of a constellation"
+    )
+
+
+def _point_target_call(target: Floats, points: ArrayLike | str, values: Points) -> str:
+    """The call for what these amplitudes give with their signs, or else for the same points."""
+    size, bits = len(target), entropy_of(target)
+    kind = points if isinstance(points, str) else ""
+    if kind == "ask" and 2 * size <= MAX_ALPHABET:
+        size, bits = 2 * size, bits + 1
+    elif kind == "qam" and size == 4:
+        size, bits = 64, 2 * (bits + 1)
+    else:
+        innermost = int(np.isclose(abs(values), abs(values).min()).sum())
+        if bits < math.log2(innermost) + 0.01:  # too little for a target over these points
+            bits = (math.log2(innermost) + math.log2(size)) / 2
+    named = f'shaping.constellation_points("{kind}", {size})' if kind else "points"
+    return f"shaping.point_target({named}, {round(bits, 2):g})"
