@@ -32,7 +32,7 @@ except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
 from . import moved
 from .blocks.channel import channel
-from .blocks.grc import grc_change, grc_copies, grc_design, grc_fixed, grc_link, grc_live
+from .blocks.grc.calls import grc_change, grc_copies, grc_design, grc_fixed, grc_link, grc_live
 from .blocks.levels import detector, mapper, monitor
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
 from .blocks.stock import add_marker_bb, add_marker_cc, constellation, find_marker_cc

@@ -9,11 +9,11 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..link.constellations.quadrant import Quadrant
-from ..link.link import Link
-from ..matchers.catalogue import make_design
-from ..matchers.design import Design, require_design
-from ..matchers.design_file import load
+from ...link.constellations.quadrant import Quadrant
+from ...link.link import Link
+from ...matchers.catalogue import make_design
+from ...matchers.design import Design, require_design
+from ...matchers.design_file import load
 
 
 def grc_design(
