@@ -29,6 +29,7 @@ public:
     // A restart brings a new buffer, so a frame that was under way goes out again from its start.
     bool start() override
     {
+        d_limit.note(*this);
         if (this->nitems_written(0) == 0 && d_in_burst) {
             d_next = has_samples() ? 0 : d_next;
             mark("tx_sob", 0);
@@ -36,9 +37,9 @@ public:
         return true;
     }
 
-    bool stop() override
+    bool check_topology(int /*inputs*/, int /*outputs*/) override
     {
-        forget_buffer_size(*this);
+        d_limit.restore(*this);
         return true;
     }
 
@@ -126,6 +127,7 @@ private:
         this->add_item_tag(0, this->nitems_written(0) + index, pmt::mp(key), pmt::PMT_T);
     }
 
+    buffer_limit d_limit;
     const size_t d_padding;
     std::vector<gr_complex> d_samples;
     size_t d_next = 0;

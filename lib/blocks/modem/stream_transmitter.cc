@@ -34,11 +34,11 @@ public:
     }
 
     // A lock or a restart empties the input's buffer. The receiver counts those bytes as a gap.
-    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    bool check_topology(int inputs, int outputs) override
     {
         if (std::exchange(d_has_run, false) && !d_position.last)
             d_position.offset += unread_input(*this);
-        return true;
+        return burst_source::check_topology(inputs, outputs);
     }
 
     bool start() override

@@ -5,34 +5,32 @@
 
 #include <gnuradio/block.h>
 
-#include <algorithm>
-
 namespace gr::shaping
 {
 
-/// For stop(). GNU Radio notes the size of the buffer that it made as the block's maximum, and a
-/// block with a maximum is refused its minimum at the next start.
-inline void forget_buffer_size(gr::block& block)
+/// GNU Radio notes the size of the buffer that it made as the block's maximum, and refuses a block
+/// with a maximum its minimum at the next start. This keeps the maximum to what the user set.
+class buffer_limit
 {
-    if (block.max_output_buffer(0) >= block.min_output_buffer(0))
-        block.set_max_output_buffer(0, -1);
-}
+public:
+    /// For start().
+    void note(gr::block& block) { d_noted = block.max_output_buffer(0); }
+
+    /// For check_topology().
+    void restore(gr::block& block)
+    {
+        if (block.max_output_buffer(0) != d_noted)
+            d_users = block.max_output_buffer(0);
+        block.set_max_output_buffer(0, d_noted = d_users);
+    }
+
+private:
+    long d_noted = -1;
+    long d_users = -1;
+};
 
 /// Asks for room for several blocks on both sides, which lets the neighbours keep working. GNU
 /// Radio sizes the input's buffer by the output multiple, so start() must take that back.
-inline void ask_for_buffers(gr::block& block, const side& in, const side& out)
-{
-    constexpr size_t least_buffer_bytes = size_t{1} << 19;
-    constexpr size_t batch_bytes = size_t{1} << 20;
-    // A block may begin within an item.
-    const size_t in_items = in.items(in.size + in.unit - 1);
-    const size_t out_items = out.items(out.size + out.unit - 1);
-    const size_t larger = std::max(in_items * in.bytes, out_items * out.bytes);
-    const size_t multiple = std::clamp<size_t>(batch_bytes / larger, 1, 4) * out_items;
-    block.set_output_multiple(static_cast<int>(multiple));
-    block.set_relative_rate(out_items, in_items);
-    const auto least = static_cast<long>(std::max(least_buffer_bytes / out.bytes, 2 * multiple));
-    block.set_min_output_buffer(0, std::max(least, block.min_output_buffer(0)));
-}
+void ask_for_buffers(gr::block& block, const side& in, const side& out);
 
 } // namespace gr::shaping

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/support/scheduling.h"
 
-#include "blocks/support/buffer_size.h"
 #include "blocks/support/input_end.h"
 
 namespace gr::shaping
@@ -28,14 +27,9 @@ void scheduling::give(setting next)
     d_given = true;
 }
 
-bool scheduling::has_vectors() const
-{
-    return d_owner.fixed_rate();
-}
-
 void scheduling::size_buffers()
 {
-    if (has_vectors())
+    if (d_owner.fixed_rate()) // an item is a whole block
         return;
     const auto given = d_stream.tracker.designs.given();
     ask_for_buffers(d_owner, given->in, given->out);
@@ -45,6 +39,7 @@ void scheduling::prepare()
 {
     if (std::exchange(d_has_run, false))
         count_emptied_buffers();
+    d_limit.restore(d_owner);
     size_buffers();
 }
 
@@ -64,6 +59,7 @@ void scheduling::start()
 {
     d_capacity = d_owner.detail()->input(0)->max_possible_items_available();
     d_owner.set_output_multiple(1);
+    d_limit.note(d_owner);
     d_stream.restart(d_capacity);
     d_cutter.restart();
     d_tags_until = 0;
@@ -74,8 +70,6 @@ void scheduling::stop()
 {
     d_capacity = 0;
     d_stream.tell_difference();
-    if (!has_vectors())
-        forget_buffer_size(d_owner);
 }
 
 // The scheduler ends a block that asks for more than will ever come, so then it must ask for none.

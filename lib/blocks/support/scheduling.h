@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/support/block_cutter.h"
+#include "blocks/support/buffer_size.h"
 
 namespace gr::shaping
 {
@@ -27,7 +28,6 @@ public:
              void* out);
 
 private:
-    bool has_vectors() const;
     void size_buffers();
     void count_emptied_buffers();
     void read_tags(size_t offered);
@@ -35,6 +35,7 @@ private:
     gr::block& d_owner;
     block_stream d_stream;
     block_cutter d_cutter;
+    buffer_limit d_limit;
     std::vector<gr::tag_t> d_tags;
     uint64_t d_tags_until = 0;
     bool d_has_run = false;            // since prepare()

@@ -104,9 +104,9 @@ public:
         const auto own = given();
         if (!is_led() || !d_trouble.empty() || matches(*own, d_current.facts.self))
             return {};
-        const std::string line = "this block was given the design " + own->facts.self.text() +
+        const std::string line = "this block was last given the design " + own->facts.self.text() +
                                  ", but follows the stream, which is in " +
-                                 d_current.facts.self.text() + "; give both ends the same";
+                                 d_current.facts.self.text();
         if (line == std::exchange(d_difference, line))
             return {};
         return line;
