@@ -17,13 +17,22 @@ level_tracker::level_tracker(const values& first, rule derive, gr::logger_ptr lo
 
 void level_tracker::give(const values& next, const std::string& name)
 {
-    d_designs.give({{{0, name}, 0, {}, {}}, next, {}});
+    give({{{0, name}, 0, {}, {}}, next, {}});
 }
 
 void level_tracker::give(const std::vector<double>& distribution, const std::string& name)
 {
     derive(distribution); // which checks it
-    d_designs.give({{{0, name}, 0, {}, {}}, {}, distribution});
+    give({{{0, name}, 0, {}, {}}, {}, distribution});
+}
+
+void level_tracker::give(level_setting next)
+{
+    const std::lock_guard lock(d_mutex);
+    d_designs.give(std::move(next));
+    // The first name is that of the design which the block is made for.
+    if (std::exchange(d_is_new, false))
+        d_designs.take_given();
 }
 
 void level_tracker::set_rule(rule derive)
@@ -51,6 +60,8 @@ level_tracker::level_setting level_tracker::level_setting::rebuild(const tables&
 
 void level_tracker::restart()
 {
+    const std::lock_guard lock(d_mutex);
+    d_is_new = false;
     d_designs.restart();
     d_waiting.clear();
 }

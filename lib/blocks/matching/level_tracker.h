@@ -49,11 +49,13 @@ private:
         std::vector<double> distribution; // otherwise
     };
 
+    void give(level_setting next);
     values derive(const std::vector<double>& distribution) const;
     void hear(const std::vector<design_tag>& said);
 
-    mutable std::mutex d_mutex; // guards d_rule
+    mutable std::mutex d_mutex; // guards the next two
     rule d_rule;
+    bool d_is_new = true;                // it has neither run nor been given a design
     std::atomic<bool> d_outdated{false}; // d_values are of an earlier rule
     gr::logger_ptr d_log;
     switcher<level_setting> d_designs;

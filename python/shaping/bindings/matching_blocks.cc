@@ -23,7 +23,7 @@ void set_design(Block& block, const py::object& design)
 {
     const codec next = codec_in(design);
     block.set_design(next, py::str(design.attr("fingerprint")),
-                     design.attr("distribution").cast<std::vector<double>>());
+                     design.attr("_quick_distribution")().cast<std::vector<double>>());
 }
 
 // Binds a block whose make() takes a design and then Options.

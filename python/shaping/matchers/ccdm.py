@@ -20,6 +20,7 @@ class CCDM(Design):
 
     name = "ccdm"
     _codec_kind = "ccdm"
+    _quick_n = MAX_N
     composition: tuple[int, ...]
 
     def __init__(

@@ -42,6 +42,8 @@ class Design(Immutable, ABC):
     name: ClassVar[str]
     """The matcher's name in design files and on the command line."""
     _codec_kind: ClassVar[str]
+    _quick_n: ClassVar[int] = 512
+    """The longest block whose `distribution` takes under a second."""
 
     m: int
     n: int
@@ -66,6 +68,11 @@ class Design(Immutable, ABC):
     @abstractmethod
     def distribution(self) -> Floats:
         """The expected symbol frequencies for uniform input."""
+
+    def _quick_distribution(self) -> list[float]:
+        """For a stream to carry. It is empty where a setter would wait seconds for it."""
+        known = "distribution" in vars(self) or self.n <= self._quick_n
+        return self.distribution.tolist() if known else []
 
     @property
     def label(self) -> str:

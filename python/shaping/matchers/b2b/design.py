@@ -44,6 +44,7 @@ class B2B(Design):
 
     name = "b2b"
     _codec_kind = "b2b"
+    _quick_n = 1 << 16
 
     j: int
     k: int

@@ -25,6 +25,7 @@ class Steered(Design):
 
     name = "b2b"
     _codec_kind = "steered"
+    _quick_n = MAX_N
     overflow = "steer"
     _steering: Steering
     _origin: "Steered | None" = None
