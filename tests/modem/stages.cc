@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each of the receiver's stages alone, on signals whose offset, clock, echo or level is known.
-// test_stages.py runs one check at a time by its name; without a name, this lists them.
+#include "../support/checks.h"
 #include "dsp/pulse.h"
 #include "modem/header_code.h"
 #include "modem/receiver/carrier.h"
@@ -10,8 +10,6 @@
 #include "ordered_pool.h"
 
 #include <algorithm>
-#include <iostream>
-#include <map>
 #include <numeric>
 #include <random>
 
@@ -23,13 +21,6 @@ namespace
 using samples = std::vector<sample>;
 
 std::mt19937 generator(1);
-int failures = 0;
-
-void near(const char* what, double found, double wanted, double tolerance)
-{
-    std::cout << what << ' ' << found << ", wanted " << wanted << " within " << tolerance << '\n';
-    failures += !(std::abs(found - wanted) <= tolerance);
-}
 
 sample turn(double cycles)
 {
@@ -240,7 +231,6 @@ void pool_keeps_the_order_and_its_depth()
 
 int main(int count, char** words)
 {
-#define CHECK(name) {#name, name}
     const std::map<std::string, void (*)()> checks = {
         CHECK(front_end_keeps_symbols_in_their_place),
         CHECK(canceller_leaves_the_signal_and_takes_two_tones),
@@ -251,10 +241,5 @@ int main(int count, char** words)
         CHECK(equaliser_undoes_an_echo_and_spares_a_clean_channel),
         CHECK(pool_keeps_the_order_and_its_depth),
     };
-    if (count > 1)
-        checks.at(words[1])();
-    else
-        for (const auto& check : checks)
-            std::cout << check.first << '\n';
-    return failures;
+    return run_check(checks, count, words);
 }
