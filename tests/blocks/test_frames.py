@@ -96,3 +96,7 @@ def test_a_second_input_gives_each_symbols_variance(parts, rng):
     flowgraph.connect(blocks.vector_source_f(variances), (chain[0], 1))
     flowgraph.run(5000)
     assert sink.data() == bits.ravel().tolist()
+
+
+def test_the_error_rate_is_unknown_until_a_frame_has_come():
+    assert np.isnan(shaping.link_demodulator_cb(LINK, 0.01).frame_error_rate())

@@ -9,6 +9,7 @@ from gnuradio.shaping import B2B, dematcher_bb, matcher_bb
 
 from support import messages_of, random_bits, run_bytes, tag, tags_of
 from support.designs import RECIPES, design_named
+from support.messages import running, wait_until
 
 pytestmark = pytest.mark.native
 
@@ -163,6 +164,19 @@ def test_matcher_marks_blocks_for_a_receiver_that_starts_late(rng):
     sink = run_bytes(bits, *chain)
     assert sink.data() == bits[2:].ravel().tolist()
     assert tags_of(sink, "s") == [(0, 2), (21, 3), (42, 4)]
+
+
+def test_a_start_tag_that_never_comes_is_reported_while_running():
+    dematcher, flowgraph, status = (
+        dematcher_bb(ODD, False, "go"),
+        gr.top_block(),
+        blocks.message_debug(),
+    )
+    flowgraph.connect(blocks.null_source(1), dematcher, blocks.null_sink(1))
+    flowgraph.msg_connect(dematcher, "status", status, "store")
+    with running(flowgraph):
+        wait_until(lambda: status.num_messages() and dematcher.dropped() > 10**6)
+    assert [pmt.to_python(message)["error"] for message in messages_of(status)] == ["unaligned"]
 
 
 def test_missing_start_tag_is_reported():
