@@ -34,8 +34,9 @@ from . import moved
 from .blocks.channel import channel
 from .blocks.grc.calls import grc_change, grc_copies, grc_design, grc_fixed, grc_link, grc_live
 from .blocks.levels import detector, mapper, monitor
+from .blocks.markers import add_marker_bb, add_marker_cc, find_marker_cc
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
-from .blocks.stock import add_marker_bb, add_marker_cc, constellation, find_marker_cc
+from .blocks.stock import constellation
 from .blocks.transceiver import transceiver
 from .link.codes.ldpc import Ldpc
 from .link.constellations.quadrant import Quadrant

@@ -17,8 +17,15 @@ public:
     using sptr = std::shared_ptr<marker_block>;
 };
 
-/// The 64 QPSK symbols that docs/stock.md defines.
+/// The 64 QPSK symbols that docs/markers.md defines.
 SHAPING_API std::vector<std::complex<float>> standard_marker();
+
+/// The QPSK pilots of one frame, which has one after each `spacing` of its `length` data symbols.
+SHAPING_API std::vector<std::complex<float>> standard_pilots(size_t length, size_t spacing);
+
+/// One period of the lead. The closing lead begins with its first symbol, and the opening lead ends
+/// with its last.
+SHAPING_API std::vector<std::complex<float>> standard_lead();
 
 /// Puts the marker, whose items have `item_size` bytes, before each `length` items.
 SHAPING_API marker_block::sptr add_marker(size_t length, const std::vector<uint8_t>& marker,
@@ -38,8 +45,20 @@ struct marker_items {
 /// Makes a frame of each `length` items: the marker, then the items with the pilots among them.
 SHAPING_API marker_block::sptr add_marker(size_t length, const marker_items& known);
 
-/// Gives each `length` symbols after a marker, at the marker's level and phase. A block that the
-/// next marker does not follow in its place, or that the stream's end cuts short, is "unaligned".
+/// The known symbols that a receiver looks for.
+struct marker_symbols {
+    std::vector<std::complex<float>> marker;
+    std::vector<std::complex<float>> pilots; ///< one for each pilot of a frame
+    std::vector<std::complex<float>> lead;   ///< one period, as standard_lead() is; may be empty
+    size_t spacing = 0;                      ///< as in marker_items
+};
+
+/// Gives the `length` data symbols of each frame, with level and phase put right, and on an
+/// optional second output their noise variances. A block is "unaligned" if symbols have slipped in
+/// it, or if a fade or the stream's end has cut it short.
+SHAPING_API marker_block::sptr find_marker(size_t length, const marker_symbols& known);
+
+/// The same without pilots or a lead.
 SHAPING_API marker_block::sptr find_marker(size_t length,
                                            const std::vector<std::complex<float>>& marker);
 

@@ -3,134 +3,100 @@
 
 #include "blocks/support/input_end.h"
 #include "blocks/support/reporter.h"
-#include "link/marker.h"
-#include "random.h"
+#include "link/marker/framer.h"
 
 namespace gr::shaping
 {
 namespace
 {
 
-size_t checked(size_t length)
-{
-    if (length < 1 || length > size_t{1} << 24)
-        throw std::invalid_argument("length must be from 1 to 16777216 symbols");
-    return length;
-}
-
 class finding_block final : public reporting<marker_block>
 {
 public:
-    finding_block(size_t length, const std::vector<sample>& marker)
+    explicit finding_block(markers::frame_format format)
         : gr::block("find_marker", gr::io_signature::make(1, 1, sizeof(sample)),
-                    gr::io_signature::make(1, 1, sizeof(sample))),
-          d_tracker(marker, length), d_length(length), d_size(marker.size())
+                    gr::io_signature::makev(1, 2, {sizeof(sample), sizeof(float)})),
+          d_format(std::move(format)), d_framer(std::make_unique<markers::framer>(d_format, 0))
     {
-        set_history(lead + 1);
-        set_output_multiple(static_cast<int>(length));
-        set_relative_rate(length, length + 2 * d_size + lead); // which sizes the input's buffer
+        set_output_multiple(static_cast<int>(d_format.length));
+        set_relative_rate(d_format.length,
+                          d_framer->most_needed()); // which sizes the input's buffer
         set_tag_propagation_policy(TPP_DONT);
     }
 
     bool start() override
     {
-        d_locked &= nitems_read(0) > 0;
+        d_framer = std::make_unique<markers::framer>(d_format, read_position());
+        d_tagged_until = read_position();
         return true;
     }
 
+    // The stream's end needs a call even if no symbol is left, to report what it cut short.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = static_cast<int>(input_done(*this) ? 1 : wanted());
+        const int64_t needed = d_framer->needed_until() - read_position();
+        required[0] = input_done(*this) ? 0 : static_cast<int>(needed);
     }
 
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const auto* in = static_cast<const sample*>(input_items[0]);
-        auto* out = static_cast<sample*>(output_items[0]);
-        const auto offered = static_cast<size_t>(ninput_items[0]);
-        const bool last = input_ends_with(*this, ninput_items[0]);
-        size_t used = 0, made = 0;
-        while (made + d_length <= static_cast<size_t>(noutput_items)) {
-            const size_t left = offered - used;
-            if (left < wanted() &&
-                !(last && d_locked && left + lead >= d_size + d_length && left > d_size))
+        const markers::stream_view stream{static_cast<const sample*>(input_items[0]),
+                                          read_position(), read_position() + ninput_items[0],
+                                          input_ends_with(*this, ninput_items[0])};
+        auto* data = static_cast<sample*>(output_items[0]);
+        auto* variances = output_items.size() > 1 ? static_cast<float*>(output_items[1]) : nullptr;
+        size_t made = 0;
+        while (made + d_format.length <= static_cast<size_t>(noutput_items)) {
+            const auto block = d_framer->next(stream, data + made,
+                                              variances != nullptr ? variances + made : nullptr);
+            report_notices();
+            if (!block)
                 break;
-            if (d_locked) {
-                used += pass(in, used, left, out, made);
-                made += d_length;
-            } else {
-                used += search(in + used, left);
-            }
+            tag_block(block->marker, nitems_written(0) + made,
+                      block->aligned ? status::ok : status::unaligned);
+            made += d_format.length;
         }
-        consume_each(static_cast<int>(used));
-        return last && used == 0 && made == 0 ? WORK_DONE : static_cast<int>(made);
+        consume_each(static_cast<int>(d_framer->needed_from() - stream.first));
+        return stream.is_last && made == 0 ? WORK_DONE : static_cast<int>(made);
     }
 
 private:
-    // A block such as Channel Model takes a few symbols off each end of the stream. The history
-    // stands for those before the first marker, and zeros for those after the last block.
-    static constexpr size_t lead = 16;
+    int64_t read_position() { return static_cast<int64_t>(nitems_read(0)); }
 
-    size_t wanted() const { return d_locked ? d_length + 2 * d_size : d_tracker.look_ahead() + 1; }
-
-    size_t search(const sample* y, size_t left)
+    void report_notices()
     {
-        const size_t starts = left - d_tracker.look_ahead();
-        const auto found = d_tracker.find(y, starts);
-        d_locked = found.has_value();
-        d_skipped += found.value_or(starts);
-        if (!d_locked && d_skipped > d_patience) {
-            d_patience = SIZE_MAX;
-            d_report.report(
-                "unaligned",
-                "no marker is found; check the length, the constellation and the symbol timing");
+        d_report.dropped += d_framer->take_skipped();
+        for (const markers::notice& notice : d_framer->take_notices()) {
+            if (notice.dropped > 0)
+                d_report.drop(notice.dropped, notice.error, notice.explanation);
+            else
+                d_report.report(notice.error, notice.explanation);
         }
-        return found.value_or(starts);
     }
 
-    // Returns how far to move on.
-    size_t pass(const sample* in, size_t used, size_t left, sample* out, size_t made)
+    // Counts the block that goes out at `offset`, and gives it its tags. Those of known and skipped
+    // symbols go to the next data symbol. `marker` is the input position of the marker's first
+    // symbol: below 0 if the stream's start cut that off, and already consumed for an erasure.
+    void tag_block(int64_t marker, uint64_t offset, status outcome)
     {
-        const size_t period = d_size + d_length;
-        const bool more = left >= period + d_size;
-        const bool closed = more && d_tracker.confirms(in + used + period);
-        std::vector<sample> filled;
-        if (left < period) {
-            filled.assign(in + used, in + used + left);
-            filled.resize(period);
-        }
-        d_tracker.correct(filled.empty() ? in + used : filled.data(), closed, out + made);
-
-        // Tags belong to the items `lead` further on. Those of skipped symbols go to the block's
-        // start.
-        const uint64_t start = nitems_read(0) + used + d_size - lead;
-        const uint64_t offset = nitems_written(0) + made;
-        get_tags_in_range(d_tags, 0, std::min(d_tagged_until, start), start + d_length);
+        const int64_t body = marker + static_cast<int64_t>(d_format.marker.size());
+        const int64_t end = marker + static_cast<int64_t>(d_format.period());
+        get_tags_in_range(d_tags, 0, d_tagged_until, std::max(end, d_tagged_until));
         for (gr::tag_t& tag : d_tags) {
-            if (tag.offset < d_tagged_until)
-                continue;
-            tag.offset = offset + std::max(tag.offset, start) - start;
+            const size_t place = std::max<int64_t>(static_cast<int64_t>(tag.offset) - body, 0);
+            const size_t pilots = d_format.spacing == 0 ? 0 : place / (d_format.spacing + 1);
+            tag.offset = offset + std::min(place - pilots, d_format.length - 1);
             add_item_tag(0, tag);
         }
-        d_tagged_until = start + d_length;
-
-        if (d_report.blocks == 0)
-            d_report.dropped += d_skipped - std::min(d_skipped, lead);
-        d_skipped = 0;
-        d_report.count((more && !closed) || left < period ? status::unaligned : status::ok, offset);
-        d_locked = closed;
-        return closed ? period : more ? d_size : std::max(left, lead) - lead;
+        d_tagged_until = std::max(end, d_tagged_until);
+        d_report.count(outcome, offset);
     }
 
-    marker_tracker d_tracker;
-    const size_t d_length;
-    const size_t d_size;   // of the marker
-    bool d_locked = false; // a marker starts at the next symbol
-    size_t d_skipped = 0;
-    size_t d_patience = 10 * (d_length + d_size) + 100000;
-    uint64_t d_tagged_until = 0;
+    const markers::frame_format d_format;
+    std::unique_ptr<markers::framer> d_framer;
+    int64_t d_tagged_until = 0;
     std::vector<gr::tag_t> d_tags;
 };
 
@@ -138,19 +104,29 @@ private:
 
 std::vector<sample> standard_marker()
 {
-    constexpr uint64_t seed = (uint64_t{7} << 32) + 76; // for low side lobes
-    std::vector<sample> marker(64);
-    for (size_t i = 0; i < marker.size(); ++i) {
-        const uint64_t random = splitmix(seed, i);
-        marker[i] =
-            sample(random >> 63 != 0 ? -1 : 1, (random >> 62 & 1) != 0 ? -1 : 1) * 0.70710678F;
-    }
-    return marker;
+    return markers::marker_sequence();
+}
+
+std::vector<sample> standard_pilots(size_t length, size_t spacing)
+{
+    return markers::pilot_sequence(length, spacing);
+}
+
+std::vector<sample> standard_lead()
+{
+    return markers::lead_sequence();
+}
+
+marker_block::sptr find_marker(size_t length, const marker_symbols& known)
+{
+    markers::frame_format format{length, known.spacing, known.marker, known.pilots, known.lead};
+    format.check();
+    return gnuradio::make_block_sptr<finding_block>(std::move(format));
 }
 
 marker_block::sptr find_marker(size_t length, const std::vector<sample>& marker)
 {
-    return gnuradio::make_block_sptr<finding_block>(checked(length), marker);
+    return find_marker(length, marker_symbols{marker, {}, {}});
 }
 
 } // namespace gr::shaping

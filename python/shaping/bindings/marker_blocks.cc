@@ -35,11 +35,19 @@ void bind_marker_blocks(py::module& module)
              py::arg("pilots") = py::bytes(), py::arg("lead_in") = py::bytes(),
              py::arg("lead_out") = py::bytes(), py::arg("spacing") = 0, py::arg("alphabet") = 0);
 
+    using symbols = std::vector<std::complex<float>>;
+    py::class_<marker_symbols>(module, "marker_symbols", "The known symbols that a receiver seeks.")
+        .def(py::init<symbols, symbols, symbols, size_t>(), py::arg("marker"), py::arg("pilots"),
+             py::arg("lead"), py::arg("spacing"));
+
     module.def("standard_marker", &standard_marker);
+    module.def("standard_pilots", &standard_pilots);
+    module.def("standard_lead", &standard_lead);
     module.def("add_marker",
                py::overload_cast<size_t, const std::vector<uint8_t>&, size_t>(&add_marker));
     module.def("add_marker", py::overload_cast<size_t, const marker_items&>(&add_marker));
-    module.def("find_marker", &find_marker);
+    module.def("find_marker", py::overload_cast<size_t, const symbols&>(&find_marker));
+    module.def("find_marker", py::overload_cast<size_t, const marker_symbols&>(&find_marker));
 }
 
 } // namespace gr::shaping

@@ -1,16 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What joins a matcher to GNU Radio's own modulators: a constellation object, and markers."""
+"""What joins a matcher to GNU Radio's own modulators: a constellation object."""
 
 import warnings
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr
 from numpy.typing import ArrayLike
 
-from .. import _native
-from ..arguments import integer
-from ..matchers.design import MAX_N, Design, require_design
+from ..matchers.design import Design, require_design
 from ..targets.points import Points, amplitude_mistake, checked_points, constellation_points
 
 
@@ -42,52 +39,3 @@ def constellation(design: Design, points: ArrayLike | str) -> Any:
 
 def _maps_onto_itself(values: Points, rotation: complex) -> bool:
     return bool((abs(rotation * values[:, None] - values).min(1) < 1e-6).all())
-
-
-def _points_of(constellation: Any) -> Points:
-    if not hasattr(constellation, "points") or constellation.dimensionality() != 1:
-        raise TypeError("constellation must be a stock one, such as shaping.constellation() gives")
-    return np.array(constellation.points(), complex)
-
-
-def _marker_symbols(points: Points) -> Any:
-    """The points nearest to the standard marker, drawn a little larger than the mean."""
-    wanted = points.mean() + 1.2 * np.array(_native.standard_marker())
-    # The slight turn keeps rounding from choosing between two points that are equally near.
-    return abs(np.exp(0.01j) * wanted[:, None] - points).argmin(1)
-
-
-def _length(length: int) -> int:
-    return integer("length", length, 1, MAX_N)
-
-
-def add_marker_cc(length: int) -> _native.marker_block:
-    """A block that puts 64 known symbols of power 1 before each `length` complex symbols."""
-    marker = np.array(_native.standard_marker(), np.complex64)
-    return _native.add_marker(_length(length), marker.view(np.uint8).tolist(), gr.sizeof_gr_complex)
-
-
-class add_marker_bb(gr.hier_block2):
-    """Puts a marker made of the constellation's points before each `length` symbols.
-
-    It takes one symbol a byte, and gives the packed bytes that Constellation Modulator wants.
-    """
-
-    def __init__(self, length: int, constellation: Any) -> None:
-        port = gr.io_signature(1, 1, 1)
-        gr.hier_block2.__init__(self, "add_marker_bb", port, port)
-        marker = _marker_symbols(_points_of(constellation)).tolist()
-        packing = blocks.unpacked_to_packed_bb(constellation.bits_per_symbol(), gr.GR_MSB_FIRST)
-        self.connect(self, _native.add_marker(_length(length), marker, 1), packing, self)
-
-
-def find_marker_cc(length: int, constellation: Any = None) -> _native.marker_block:
-    """A block that gives the `length` symbols after each marker, with level and phase put right.
-
-    It takes one sample a symbol, at any delay, and a frequency offset of up to 0.002 of the symbol
-    rate. Give the `constellation` if add_marker_bb made the markers.
-    """
-    if constellation is None:
-        return _native.find_marker(_length(length), _native.standard_marker())
-    points = _points_of(constellation)
-    return _native.find_marker(_length(length), points[_marker_symbols(points)].tolist())
