@@ -1,6 +1,7 @@
 id: shaping_add_marker_bb
-label: Add Marker (Symbols)
-category: '[Probabilistic Shaping]/With Stock Blocks'
+label: Add Marker (Symbols, old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has shaping_add_marker_symbols, which adds a lead and pilots.
 flags: [python]
 
 parameters:
@@ -24,10 +25,13 @@ outputs:
   dtype: byte
 
 asserts:
+- ${ shaping.blocks.grc.check(this_block, mistakes_are_errors=False) }
 - ${ 1 <= length <= 2**24 }
 
 templates:
-  imports: from gnuradio import shaping
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
   make: shaping.add_marker_bb(${length}, ${constellation})
   callbacks:
   - |-
@@ -40,5 +44,7 @@ documentation: |-
   Length: symbols from one marker to the next, such as link.symbols or design.n. Both ends need the same.
 
   Constellation: that of the modulator. Give Find Marker the same.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: shaping_channel
 label: Radio Channel
-category: '[Probabilistic Shaping]/Modem'
+category: '[Probabilistic Shaping]/Whole Modem'
 flags: [python]
 
 parameters:

@@ -1,6 +1,7 @@
 id: shaping_dematcher_bb
-label: Dematcher
-category: '[Probabilistic Shaping]'
+label: Dematcher (old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has shaping_dematcher, which pads the stream.
 flags: [python]
 
 parameters:
@@ -45,10 +46,13 @@ outputs:
   optional: true
 
 asserts:
+- ${ shaping.blocks.grc.check(this_block, mistakes_are_errors=False) }
 - ${ isinstance(design, shaping.Design) }
 
 templates:
-  imports: from gnuradio import shaping
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
   make: shaping.dematcher_bb(${design}, ${packed}, ${start_tag}, ${length_tag}, ${packed_symbols})
   callbacks:
   - |-
@@ -61,7 +65,7 @@ templates:
 documentation: |-
   Turns each n symbols back into m data bits. One wrong symbol can spoil its whole block, but no other.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
+  Design: the ID of a Shaping Design block. Both ends need the same one. A change while running travels with the stream, so they switch at the same block.
 
   Data: packed bytes hold 8 bits with the first highest.
 
@@ -72,5 +76,7 @@ documentation: |-
   Length Tag: the packets that went into the Matcher get their tags back. Other tags move to the start of their block.
 
   A bad block gets the tag shaping_error and a message on the status port. It still gives m bits.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

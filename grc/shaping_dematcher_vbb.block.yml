@@ -1,45 +1,51 @@
 id: shaping_dematcher_vbb
 label: Vector Dematcher
-category: '[Probabilistic Shaping]'
+category: '[Probabilistic Shaping]/Vectors and PDUs'
 flags: [python]
 
 parameters:
 - id: design
   label: Design
   dtype: raw
-  default: shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+  options: ['']
+  option_labels: [Automatic]
 
 inputs:
 - label: symbols
   domain: stream
   dtype: byte
-  vlen: ${ getattr(design, 'n', 1) }
+  vlen: ${ getattr(shaping.blocks.grc.value(this_block, 'design'), 'n', 1) }
 
 outputs:
 - label: bits
   domain: stream
   dtype: byte
-  vlen: ${ getattr(design, 'm', 1) }
+  vlen: ${ getattr(shaping.blocks.grc.value(this_block, 'design'), 'm', 1) }
 - id: status
   domain: message
   optional: true
 
 asserts:
-- ${ isinstance(design, shaping.Design) }
-- ${ not isinstance(design, shaping.Design) or shaping.dematcher_vbb(design) is not None }
+- ${ shaping.blocks.grc.check(this_block) }
+- ${ not isinstance(chosen := shaping.blocks.grc.value(this_block, 'design'), shaping.Design) or shaping.dematcher_vbb(chosen) is not None }
 
 templates:
-  imports: from gnuradio import shaping
-  make: shaping.dematcher_vbb(${design})
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
+  make: |-
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.dematcher_vbb(${code_of(design)})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(code_of(design))}))
 
 documentation: |-
   Turns each vector of n symbols back into a vector of m bits, one a byte.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
+  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   A bad block gets the tag shaping_error and a message on the status port. Buffers for some sizes would pass 512 MB; use the stream block then.
 

@@ -1,13 +1,14 @@
 id: shaping_detector
 label: Shaped Detector
-category: '[Probabilistic Shaping]'
+category: '[Probabilistic Shaping]/Symbols and Levels'
 flags: [python]
 
 parameters:
 - id: design
   label: Design
   dtype: raw
-  default: shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+  options: ['']
+  option_labels: [Automatic]
 - id: modulation
   label: Modulation
   dtype: enum
@@ -37,16 +38,21 @@ outputs:
   hide: ${ modulation == 'ook' }
 
 asserts:
-- ${ isinstance(design, shaping.Design) }
+- ${ shaping.blocks.grc.check(this_block) }
 - ${ noise_variance >= 0 }
 
 templates:
-  imports: from gnuradio import shaping
-  make: shaping.detector(${design}, '${modulation}', ${noise_variance})
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
+  make: |-
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.detector(${code_of(design)}, '${modulation}', ${noise_variance})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(code_of(design))}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_change('${id}', lambda: self.${id}.set_noise_variance(${live(noise_variance)}))
@@ -54,7 +60,7 @@ templates:
 documentation: |-
   Decides which symbol each of the Shaped Mapper's samples was. It expects their level, phase and timing unchanged.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
+  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Noise Variance: of one sample. Above 0, decisions favour the more probable symbols.
 

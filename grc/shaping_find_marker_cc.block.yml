@@ -1,6 +1,7 @@
 id: shaping_find_marker_cc
-label: Find Marker
-category: '[Probabilistic Shaping]/With Stock Blocks'
+label: Find Marker (old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has shaping_find_marker, which expects pilots.
 flags: [python]
 
 parameters:
@@ -45,5 +46,7 @@ documentation: |-
   Constellation: None after Add Marker; that of the modulator after Add Marker (Symbols).
 
   A block in which symbols were lost or added gets the tag shaping_error and a message on the status port. The next block is right again.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

@@ -1,13 +1,14 @@
 id: shaping_ldpc_encoder_bb
 label: LDPC Encoder
-category: '[Probabilistic Shaping]/Coded Link'
+category: '[Probabilistic Shaping]/With Error Correction'
 flags: [python]
 
 parameters:
 - id: code
   label: Code
   dtype: raw
-  default: shaping.Ldpc("5/6")
+  options: ['']
+  option_labels: [Automatic]
 
 inputs:
 - label: bits
@@ -23,19 +24,24 @@ outputs:
   optional: true
 
 asserts:
-- ${ isinstance(code, shaping.Ldpc) }
+- ${ shaping.blocks.grc.check(this_block) }
 
 templates:
-  imports: from gnuradio import shaping
-  make: shaping.ldpc_encoder_bb(${code})
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
+  make: |-
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.ldpc_encoder_bb(${code_of(code)})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.${id}.set_code(${live(code)}))
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_code(${live(code_of(code))}))
 
 documentation: |-
   Appends parity bits to each k bits, one bit a byte, as DVB-S2 does.
 
-  Code: link.fec for a Shaping Link with the ID link, or the ID of a DVB-S2 LDPC Code block.
+  Code: Automatic takes the flowgraph's DVB-S2 LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
 
 file_format: 1

@@ -1,6 +1,7 @@
 id: shaping_link_dematcher_bb
-label: Link Dematcher
-category: '[Probabilistic Shaping]/Coded Link'
+label: Link Dematcher (old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has shaping_link_dematcher, which pads the stream.
 flags: [python]
 
 parameters:
@@ -46,10 +47,12 @@ templates:
 documentation: |-
   Turns the LDPC Decoder's output back into a frame of data.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
+  Link: the ID of a Shaping Link block. Both ends need the same one. A change while running travels with the stream, so they switch at the same frame.
 
   Data: packed bytes hold 8 bits with the first highest.
 
   A frame that fails gets the tag shaping_error and a message on the status port, and still gives its bits. A Function Probe on frame_error_rate gives the share of such frames among the last 100.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

@@ -1,6 +1,7 @@
 id: shaping_link_demodulator_cb
-label: Link Demodulator
-category: '[Probabilistic Shaping]/Coded Link'
+label: Link Demodulator (old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has shaping_link_demodulator, which pads the stream.
 flags: [python]
 
 parameters:
@@ -42,12 +43,15 @@ outputs:
   optional: true
 
 asserts:
+- ${ shaping.blocks.grc.check(this_block, mistakes_are_errors=False) }
 - ${ isinstance(link, shaping.Link) }
 - ${ noise_variance >= 0 }
 - ${ not packed or link.payload_bits % 8 == 0 }
 
 templates:
-  imports: from gnuradio import shaping
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
   make: shaping.link_demodulator_cb(${link}, ${noise_variance}, ${packed}, ${start_tag})
   callbacks:
   - |-
@@ -65,7 +69,7 @@ documentation: |-
 
   Stock filters and the stock Channel Model shift the stream. Put Add Marker before them and Find Marker after them.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
+  Link: the ID of a Shaping Link block. Both ends need the same one. A change while running travels with the stream, so they switch at the same frame.
 
   Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running. If the input variance is connected, it gives one for each symbol instead, as after fading has been divided out.
 
@@ -74,5 +78,7 @@ documentation: |-
   Start Tag: if named, each such tag starts a frame. Otherwise the first symbol does.
 
   A frame that fails gets the tag shaping_error and a message on the status port, and still gives its bits. A Function Probe on frame_error_rate gives the share of such frames among the last 100.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

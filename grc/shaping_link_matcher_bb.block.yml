@@ -1,6 +1,7 @@
 id: shaping_link_matcher_bb
-label: Link Matcher
-category: '[Probabilistic Shaping]/Coded Link'
+label: Link Matcher (old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has shaping_link_matcher, which pads the stream.
 flags: [python]
 
 parameters:
@@ -46,8 +47,10 @@ templates:
 documentation: |-
   Turns a frame of data into the LDPC Encoder's input, one bit a byte: the labels of the shaped amplitudes, then data for the signs.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
+  Link: the ID of a Shaping Link block. Both ends need the same one. A change while running travels with the stream, so they switch at the same frame.
 
   Data: packed bytes hold 8 bits with the first highest.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

@@ -1,6 +1,7 @@
 id: shaping_link_modulator_bc
-label: Link Modulator
-category: '[Probabilistic Shaping]/Coded Link'
+label: Link Modulator (old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has shaping_link_modulator, which pads the stream.
 flags: [python]
 
 parameters:
@@ -51,10 +52,12 @@ templates:
 documentation: |-
   Turns each frame of data into shaped, coded QAM symbols of unit mean power. It equals Link Matcher, LDPC Encoder and QAM Mapper in a row.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
+  Link: the ID of a Shaping Link block. Both ends need the same one. A change while running travels with the stream, so they switch at the same frame.
 
   Data: packed bytes hold 8 bits with the first highest.
 
   Start Tag: if named, it marks the first symbol of each frame.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

@@ -1,13 +1,14 @@
 id: shaping_mapper
 label: Shaped Mapper
-category: '[Probabilistic Shaping]'
+category: '[Probabilistic Shaping]/Symbols and Levels'
 flags: [python]
 
 parameters:
 - id: design
   label: Design
   dtype: raw
-  default: shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+  options: ['']
+  option_labels: [Automatic]
 - id: modulation
   label: Modulation
   dtype: enum
@@ -33,20 +34,25 @@ outputs:
   dtype: ${ modulation.sample }
 
 asserts:
-- ${ isinstance(design, shaping.Design) }
+- ${ shaping.blocks.grc.check(this_block) }
 
 templates:
-  imports: from gnuradio import shaping
-  make: shaping.mapper(${design}, '${modulation}')
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
+  make: |-
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.mapper(${code_of(design)}, '${modulation}')
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(code_of(design))}))
 
 documentation: |-
   Turns a matcher's symbols into samples of unit mean power under the shaped distribution.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
+  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Modulation: OOK sends the levels 0, 1, 2, ... ASK sends the amplitudes 1, 3, 5, ... with a sign, and QAM two of those in a complex sample.
 

@@ -1,13 +1,14 @@
 id: shaping_matcher_pdu
 label: PDU Matcher
-category: '[Probabilistic Shaping]'
+category: '[Probabilistic Shaping]/Vectors and PDUs'
 flags: [python]
 
 parameters:
 - id: design
   label: Design
   dtype: raw
-  default: shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+  options: ['']
+  option_labels: [Automatic]
 - id: packed
   label: Data
   dtype: bool
@@ -36,16 +37,21 @@ outputs:
   optional: true
 
 asserts:
-- ${ isinstance(design, shaping.Design) }
-- ${ not fit or pad and getattr(design, 'overflow', '') == 'steer' }
+- ${ shaping.blocks.grc.check(this_block) }
+- ${ not fit or pad and getattr(shaping.blocks.grc.value(this_block, 'design'), 'overflow', '') == 'steer' }
 
 templates:
-  imports: from gnuradio import shaping
-  make: shaping.matcher_pdu(${design}, ${packed}, ${pad}, ${fit})
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
+  make: |-
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.matcher_pdu(${code_of(design)}, ${packed}, ${pad}, ${fit})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(code_of(design))}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_fixed(self.${id}, '${id}', 'packed, pad and fit', ${live(packed)}, ${live(pad)}, ${live(fit)})
@@ -53,7 +59,7 @@ templates:
 documentation: |-
   Turns a PDU of data into a PDU of symbols, one a byte. Metadata passes through.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
+  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Pad to Whole Blocks: takes any length, and adds a 1 and then zeros. Without it a PDU must be a multiple of m bits.
 

@@ -1,13 +1,14 @@
 id: shaping_monitor
 label: QT GUI Distribution Monitor
-category: '[Probabilistic Shaping]'
+category: '[Probabilistic Shaping]/Symbols and Levels'
 flags: [python]
 
 parameters:
 - id: design
   label: Design
   dtype: raw
-  default: shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+  options: ['']
+  option_labels: [Automatic]
 - id: title
   label: Title
   dtype: string
@@ -24,23 +25,27 @@ inputs:
   dtype: byte
 
 asserts:
-- ${ isinstance(design, shaping.Design) }
+- ${ shaping.blocks.grc.check(this_block) }
 
 templates:
-  imports: from gnuradio import shaping
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
   make: |-
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
     <% win = 'self._%s_win' % id %>\
-    shaping.monitor(${design})
+    shaping.monitor(${code_of(design)})
     ${win} = self.${id}.widget(${title})
     ${gui_hint() % win}
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(design)}))
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(code_of(design))}))
 
 documentation: |-
   Shows the measured distribution of symbols beside the design's target. Click the chart to start counting again.
 
-  Design: the ID of a Shaping Design block. Both ends need the same one. If it changes while running, they switch at the same block.
+  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
 file_format: 1

@@ -1,13 +1,14 @@
 id: shaping_qam_mapper_bc
 label: QAM Mapper
-category: '[Probabilistic Shaping]/Coded Link'
+category: '[Probabilistic Shaping]/With Error Correction'
 flags: [python]
 
 parameters:
 - id: link
   label: Link
   dtype: raw
-  default: shaping.Link(64, 4.0, "steered", crc=True)
+  options: ['']
+  option_labels: [Automatic]
 - id: start_tag
   label: Start Tag
   dtype: string
@@ -28,15 +29,20 @@ outputs:
   optional: true
 
 asserts:
-- ${ isinstance(link, shaping.Link) }
+- ${ shaping.blocks.grc.check(this_block) }
 
 templates:
-  imports: from gnuradio import shaping
-  make: shaping.qam_mapper_bc(${link}, ${start_tag})
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
+  make: |-
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.qam_mapper_bc(${code_of(link)}, ${start_tag})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.${id}.set_link(${live(link)}))
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_change('${id}', lambda: self.${id}.set_link(${live(code_of(link))}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_fixed(self.${id}, '${id}', 'start_tag', ${live(start_tag)})
@@ -44,7 +50,7 @@ templates:
 documentation: |-
   Maps each code word, one bit a byte, to Gray-labelled QAM that has unit mean power under the link's distribution.
 
-  Link: the ID of a Shaping Link block. Both ends need the same one. If it changes while running, they switch at the same frame.
+  Link: Automatic takes the flowgraph's Shaping Link; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same frame.
 
   Start Tag: if named, it marks the first symbol of each frame.
 

@@ -1,6 +1,6 @@
 id: shaping_receiver
 label: Shaping Receiver
-category: '[Probabilistic Shaping]/Modem'
+category: '[Probabilistic Shaping]/Whole Modem'
 flags: [python]
 
 parameters:

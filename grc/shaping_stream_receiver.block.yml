@@ -1,6 +1,6 @@
 id: shaping_stream_receiver
 label: Stream Receiver
-category: '[Probabilistic Shaping]/Modem'
+category: '[Probabilistic Shaping]/Whole Modem'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: shaping_stream_transmitter
 label: Stream Transmitter
-category: '[Probabilistic Shaping]/Modem'
+category: '[Probabilistic Shaping]/Whole Modem'
 flags: [python]
 
 parameters:

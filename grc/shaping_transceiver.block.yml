@@ -1,6 +1,6 @@
 id: shaping_transceiver
 label: Shaping Transceiver
-category: '[Probabilistic Shaping]/Modem'
+category: '[Probabilistic Shaping]/Whole Modem'
 flags: [python]
 
 parameters:

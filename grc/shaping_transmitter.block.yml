@@ -1,6 +1,6 @@
 id: shaping_transmitter
 label: Shaping Transmitter
-category: '[Probabilistic Shaping]/Modem'
+category: '[Probabilistic Shaping]/Whole Modem'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: variable_shaping_coded_link
 label: Shaping Link
-category: '[Probabilistic Shaping]/Coded Link'
+category: '[Probabilistic Shaping]/With Error Correction'
 flags: [show_id, python]
 
 parameters:
@@ -79,7 +79,7 @@ templates:
     shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_link(${live(qam)}, ${live(bits_per_symbol)}, ${live(matcher)}, ${live(design)}, ${live(frame)}, ${live(code)}, ${live(decoder)}, ${live(max_iterations)}, ${live(crc)}, ${live(limit)}, ${live(quadrant)})))
 
 documentation: |-
-  Probabilistic amplitude shaping: a matcher, a DVB-S2 LDPC code and QAM of unit mean power. Enter this block's ID as the Link of a Link Modulator and a Link Demodulator. A frame has link.payload_bits bits in link.symbols symbols.
+  Probabilistic amplitude shaping: a matcher, a DVB-S2 LDPC code and QAM of unit mean power. Link Modulator and Link Demodulator find it by themselves; if there are several, enter its ID as their Link. A frame has link.payload_bits bits in link.symbols symbols.
 
   Bits per Symbol: a shaped link meets any rate. A uniform one takes the next code rate up.
 
@@ -93,6 +93,6 @@ documentation: |-
 
   CRC: takes 32 bits of each frame. Without it, a frame with wrong data can pass as good.
 
-  A slider may drive any field. The blocks then switch to the new link at the same frame.
+  A slider may drive any field. The changed link travels with the stream, so all blocks switch at the same frame, in whatever order they are told.
 
 file_format: 1

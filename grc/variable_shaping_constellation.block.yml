@@ -1,6 +1,7 @@
 id: variable_shaping_constellation
-label: Shaped Constellation Object
-category: '[Probabilistic Shaping]/With Stock Blocks'
+label: Shaped Constellation Object (old)
+# For saved flowgraphs: without a category GRC opens this block, and lists it only in a search.
+# The block tree has variable_shaping_points, which refuses a target over amplitudes.
 flags: [show_id, python]
 
 parameters:
@@ -17,8 +18,13 @@ parameters:
 
 value: ${ shaping.constellation(design, points) }
 
+asserts:
+- ${ shaping.blocks.grc.check(this_block, mistakes_are_errors=False) }
+
 templates:
-  imports: from gnuradio import shaping
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
   var_make: self.${id} = ${id} = shaping.constellation(${design}, ${points})
   callbacks:
   - |-
@@ -33,5 +39,7 @@ documentation: |-
   Points: one of the list, or your own, such as [1, 1j, -1, -1j].
 
   Constellation Modulator takes packed bytes: set the Matcher's Symbols to that, or put Add Marker (Symbols) between them. Turn its Differential Encoding off, which would undo the shaping.
+
+  This is the block of saved flowgraphs. The one in the block tree has more settings and checks, and works with this one when both are set alike.
 
 file_format: 1

@@ -18,6 +18,12 @@ parameters:
   label: Target
   dtype: raw
   default: '"0.8, 0.2"'
+  options:
+  - '"0.8, 0.2"'
+  - shaping.point_target(shaping.constellation_points("qam", 16), 3.4)
+  - shaping.point_target(shaping.constellation_points("qam", 64), 5.0)
+  - shaping.maxwell_boltzmann(4, entropy=1.5)
+  option_labels: ['"0.8, 0.2"', '16-QAM points, 3.4 bit', '64-QAM points, 5 bit', '4 amplitudes, 1.5 bit']
   hide: ${ 'all' if matcher == 'file' else 'none' }
 - id: n
   label: Symbols n
@@ -73,11 +79,11 @@ templates:
     shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_design(${live(matcher)}, (${live(target)}), ${live(n)}, ${live(m)}, ${live(j)}, ${live(overflow)}, ${live(max_error)}, ${live(epsilon)}, ${live(scramble)}, ${live(seed)}, ${live(path)})))
 
 documentation: |-
-  A mapping between blocks of m bits and blocks of n symbols. Enter this block's ID as the Design of a matcher, a dematcher, a mapper, a detector and a monitor. Their sizes are available as design.m and design.n.
+  A mapping between blocks of m bits and blocks of n symbols. Matcher, Dematcher and the other blocks find it by themselves; if there are several, enter its ID as their Design. With the ID design, its sizes are design.m and design.n.
 
   Matcher: block-to-block with steering is the fastest, and loses about as little as any. CCDM (constant composition) gives every block the same mix of symbols, and ESS (enumerative sphere shaping) bounds its energy. The field also takes a variable.
 
-  Target: probabilities such as [0.8, 0.2], an expression such as shaping.maxwell_boltzmann(4, entropy=1.5), or in quotes a text such as "0.8, 0.2", "80%, 20%" or a file name. ESS uses only its size and entropy.
+  Target: one of the list, probabilities such as [0.8, 0.2], or in quotes a text such as "80%, 20%" or a file name. For a Shaped Constellation Object it is over points: shaping.point_target(shaping.constellation_points("qam", 16), 3.4). For the Shaped Mapper or a Shaping Link it is over amplitudes: shaping.maxwell_boltzmann(4, entropy=1.5). ESS uses only its size and entropy.
 
   Overflow: Steer and Guard lose no data. Error cuts a block short if its words do not fit.
 
@@ -87,6 +93,8 @@ documentation: |-
 
   Design File: written by gr_shaping design --save.
 
-  A slider may drive any field. The blocks then switch to the new design at the same block of data.
+  A slider may drive any field. The changed design travels with the stream, so all blocks switch at the same block of data, in whatever order they are told.
+
+  GRC's C++ output is not supported: leave Output Language at Python in the Options block.
 
 file_format: 1

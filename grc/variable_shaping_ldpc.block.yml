@@ -1,6 +1,6 @@
 id: variable_shaping_ldpc
 label: DVB-S2 LDPC Code
-category: '[Probabilistic Shaping]/Coded Link'
+category: '[Probabilistic Shaping]/With Error Correction'
 flags: [show_id, python]
 
 parameters:

@@ -1,13 +1,14 @@
 id: variable_shaping_ldpc_decoder_def
 label: DVB-S2 LDPC Decoder Definition
-category: '[Probabilistic Shaping]/Coded Link'
+category: '[Probabilistic Shaping]/With Error Correction'
 flags: [show_id, python]
 
 parameters:
 - id: code
   label: Code
   dtype: raw
-  default: shaping.Ldpc("3/4", "short")
+  options: ['']
+  option_labels: [Automatic]
 - id: ndim
   label: Parallelism
   dtype: enum
@@ -23,23 +24,34 @@ parameters:
   default: '1'
   hide: ${ 'none' if int(ndim) >= 2 else 'all' }
 
-value: ${ code.decoder_object() }
+value: ${ shaping.blocks.grc.value(this_block, 'code').decoder_object() }
 
 asserts:
-- ${ isinstance(code, shaping.Ldpc) }
+- ${ shaping.blocks.grc.check(this_block) }
 
 templates:
-  imports: from gnuradio import shaping
-  var_make: self.${id} = ${id} = shaping.grc_copies((${code}).decoder_object, [${dim1}, ${dim2}][:${ndim}])
+  imports: |-
+    <% block = id._param.parent_block; block.block_namespace['this_block'] = block %>\
+    from gnuradio import shaping
+  # GRC renders this as it opens a flowgraph, also where it cannot import the module.
+  var_make: |-
+    <%!
+    try:
+        from gnuradio.shaping.blocks.grc import code_of
+    except ImportError:
+        code_of = str
+    %>\
+    self.${id} = ${id} = shaping.grc_copies((${code_of(code)}).decoder_object, [${dim1}, ${dim2}][:${ndim}])
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'code', ${live(code)})
+    <%! from gnuradio.shaping.blocks.grc import code_of %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'code', ${live(code_of(code))})
 
 documentation: |-
   A DVB-S2 LDPC code for the stock FEC Extended Decoder, its async and tagged kin, and BER Curve Gen. Enter this block's ID as their Decoder Object. Each of them needs a definition of its own.
 
-  Code: the ID of a DVB-S2 LDPC Code block, or a link's, as link.fec. The input is positive for 1, at any scale.
+  Code: Automatic takes the flowgraph's DVB-S2 LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
 
   Parallelism: 1 gives a list of Dimension 1 objects, for threads or for the points of BER Curve Gen. 2 gives a list of such lists.
 

@@ -1,6 +1,6 @@
 id: variable_shaping_mode
 label: Shaping Mode
-category: '[Probabilistic Shaping]/Modem'
+category: '[Probabilistic Shaping]/Whole Modem'
 flags: [show_id, python]
 
 parameters:

@@ -2,6 +2,7 @@
 """The blocks as GRC sees them when they are dropped on a canvas."""
 
 import inspect
+import itertools
 import subprocess
 import sys
 
@@ -13,7 +14,21 @@ from gnuradio.grc.core.platform import Platform
 from support import ROOT
 
 IDS = sorted(path.name.removesuffix(".block.yml") for path in (ROOT / "grc").glob("*.yml"))
-SILENT_ON_ZEROS = ("shaping_stream_receiver", "shaping_find_marker_cc")
+SILENT_ON_ZEROS = ("shaping_stream_receiver", "shaping_find_marker", "shaping_find_marker_cc")
+ONLY_IN_SAVED_FLOWGRAPHS = {
+    "shaping_add_marker_bb",
+    "shaping_add_marker_cc",
+    "shaping_dematcher_bb",
+    "shaping_find_marker_cc",
+    "shaping_link_dematcher_bb",
+    "shaping_link_demodulator_cb",
+    "shaping_link_matcher_bb",
+    "shaping_link_modulator_bc",
+    "shaping_matcher_bb",
+    "variable_shaping_constellation",
+    "variable_shaping_link",
+}
+QAM_TARGET = 'shaping.point_target(shaping.constellation_points("qam", 16), 3.4)'
 
 
 @pytest.fixture(scope="module")
@@ -47,11 +62,53 @@ def errors_of(canvas):
     )
 
 
-def test_every_block_runs_with_its_defaults(grc, tmp_path):
+def chain(canvas, *blocks):
+    """Drops and connects blocks in a row. Each is an id, or an id and its fields."""
+    row = [drop(canvas, b) if isinstance(b, str) else drop(canvas, b[0], **b[1]) for b in blocks]
+    for source, sink in itertools.pairwise(row):
+        canvas.connect(source.sources[0], sink.sinks[0])
+    return row
+
+
+def qam_canvas(grc):
+    canvas = canvas_of(grc)
+    drop(canvas, "variable_shaping_points", id="points")  # before the variable that it needs
+    drop(canvas, "variable_shaping_design", id="zeta", target=QAM_TARGET)
+    return canvas
+
+
+def run_until(grc, canvas, folder, condition):
+    """Runs the flowgraph, and gives its standard error."""
+    assert not errors_of(canvas) and canvas.is_valid()
+    grc.Generator(canvas, str(folder)).write()
+    words = [
+        sys.executable,
+        ROOT / "tests/support/run_flowgraph.py",
+        "shaping_dropped.py",
+        condition,
+    ]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stderr
+
+
+def test_the_block_tree_begins_with_the_matcher_pair(grc):
+    offered = [grc.blocks[key] for key in IDS if grc.blocks[key].category]
+    assert set(IDS) - {block.key for block in offered} == ONLY_IN_SAVED_FLOWGRAPHS
+    assert {block.category[0] for block in offered} == {"Probabilistic Shaping"}
+    entries = sorted({(*block.category, block.label)[1] for block in offered})
+    assert entries[:3] == ["Dematcher", "Matcher", "Shaping Design"]
+
+
+@pytest.mark.parametrize("saved", [False, True], ids=["offered", "saved"])
+def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
     canvas, conditions = canvas_of(grc), []
-    for key in IDS:
-        block = drop(canvas, key)
-        assert key == "variable_shaping_link" or block.category[0] == "Probabilistic Shaping"
+    for key in sorted(IDS, key=lambda key: not key.startswith("variable")):
+        if saved != (key in ONLY_IN_SAVED_FLOWGRAPHS):
+            continue
+        if key == "variable_shaping_ldpc":  # beside the link's, no code would be the only one
+            continue
+        block = drop(canvas, key, **({"target": QAM_TARGET} if key.endswith("_design") else {}))
         assert len(block.documentation[""]) > 80
         for port in (port for port in block.active_ports() if not port.optional):
             if port.domain == "message":
@@ -62,12 +119,7 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path):
             canvas.connect(*((other.sources[0], port) if port.is_sink else (port, other.sinks[0])))
             if port.domain == "stream" and port.is_source and key not in SILENT_ON_ZEROS:
                 conditions.append(f"{other.name}.nitems_read(0) > 0")
-    assert not errors_of(canvas) and canvas.is_valid()
-    grc.Generator(canvas, str(tmp_path)).write()
-    runner = ROOT / "tests/support/run_flowgraph.py"
-    subprocess.run(
-        [sys.executable, runner, "shaping_dropped.py", " and ".join(conditions)], check=True
-    )
+    run_until(grc, canvas, tmp_path, " and ".join(conditions))
 
 
 @pytest.mark.parametrize(
@@ -82,6 +134,15 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path):
         ("variable_shaping_mode", {"number": "10"}, "112"),
         ("variable_shaping_ldpc", {"rate": "9/10", "frame": "short"}, "short frame"),
         ("shaping_matcher_bb", {"design": "[0.8, 0.2]"}, "shaping.Design"),
+        ("shaping_matcher", {"design": "[0.8, 0.2]"}, "Design must be a shaping.Design"),
+        ("shaping_matcher", {}, "Add a Shaping Design block"),
+        ("shaping_matcher_vbb", {}, "Add a Shaping Design block"),
+        ("variable_shaping_points", {}, "Add a Shaping Design block"),
+        ("shaping_link_demodulator", {}, "Add a Shaping Link block"),
+        ("shaping_ldpc_encoder_bb", {}, "Add a Shaping Link or DVB-S2 LDPC Code block"),
+        ("shaping_add_marker", {}, "Add a Shaping Link or Shaping Design block"),
+        ("shaping_add_marker", {"length": "0"}, "Length must be a whole number"),
+        ("shaping_add_marker_symbols", {}, "Add a Shaped Constellation Object block"),
         ("shaping_link_modulator_bc", {"link": "64"}, "shaping.Link"),
         ("shaping_ldpc_decoder_fb", {"code": "'5/6'"}, "shaping.Ldpc"),
         ("shaping_soft_demapper_cf", {"noise_variance": "-1"}, "noise_variance >= 0"),
@@ -122,3 +183,140 @@ def test_fields_follow_a_variable_and_those_that_cannot_say_so(grc, tmp_path):
     )
     assert done.returncode == 0 and "marker: length cannot change while running" in done.stderr
     assert "design stays as it was: n must be" in done.stderr
+
+
+def test_of_several_variables_one_must_be_named_or_enabled(grc):
+    canvas = canvas_of(grc)
+    first = drop(canvas, "variable_shaping_design", id="first")
+    drop(canvas, "variable_shaping_design", id="second")
+    matcher = drop(canvas, "shaping_matcher")
+    assert "Set Design to first or second" in errors_of(canvas)
+    matcher.params["design"].set_value("first")
+    assert not errors_of(canvas)
+    matcher.params["design"].set_value("")
+    first.state = "disabled"
+    assert not errors_of(canvas) and "(second," in matcher.templates.render("make")
+
+
+@pytest.mark.parametrize(
+    ("variables", "key", "call"),
+    [
+        ("design", "shaping_add_marker", "add_marker_cc(design.n, 2000, 32)"),
+        ("design coded_link", "shaping_add_marker", "(coded_link.symbols, 2000, 32)"),
+        ("design points", "shaping_add_marker_symbols", "(design.n, points, 2000, 32)"),
+        ("design points", "shaping_find_marker", "(design.n, points, 32)"),
+        ("link", "shaping_find_marker", "(link.symbols, None, 32)"),
+        ("coded_link", "shaping_ldpc_decoder_fb", "(coded_link.fec)"),
+        ("ldpc", "shaping_ldpc_decoder_fb", "(ldpc)"),
+        ("coded_link", "shaping_link_modulator", "(coded_link, True, '', pad=True)"),
+    ],
+)
+def test_a_dropped_block_names_the_variables(grc, variables, key, call):
+    canvas = canvas_of(grc)
+    for name in variables.split():
+        fields = {"target": QAM_TARGET} if name == "design" else {}
+        drop(canvas, f"variable_shaping_{name}", id=name, **fields)
+    block = drop(canvas, key)
+    assert not errors_of(canvas) and call in block.templates.render("make")
+
+
+def test_find_marker_follows_the_add_marker_before_it(grc):
+    canvas = qam_canvas(grc)
+    *_, find = chain(canvas, ("shaping_add_marker", {"length": "500"}), "shaping_find_marker")
+    assert not errors_of(canvas) and "(500, None, 32)" in find.templates.render("make")
+
+
+def test_a_slider_reaches_blocks_that_found_their_variable(grc, tmp_path):
+    canvas = canvas_of(grc)
+    drop(canvas, "variable", id="p", value="0.2")
+    drop(canvas, "variable_shaping_design", id="any_name", target="[1 - p, p]")
+    chain(
+        canvas,
+        ("blocks_null_source", {"type": "byte"}),
+        ("shaping_matcher", {"id": "matcher"}),
+        ("shaping_monitor", {"id": "shown"}),
+    )
+    chain(canvas, "blocks_null_source", "shaping_add_marker", "blocks_null_sink")
+    moved = "p == 0.2 and self.set_p(0.4) or shown.reset() or __import__('time').sleep(0.2)"
+    condition = f"({moved}) or abs(shown.measured()[1] - 0.4) < 0.01"
+    assert "cannot change" not in run_until(grc, canvas, tmp_path, condition)
+
+
+MODULATOR = (
+    "digital_constellation_modulator",
+    {"constellation": "points", "differential": "False"},
+)
+DIFFERENTIAL = (MODULATOR[0], MODULATOR[1] | {"differential": "True"})
+PACKING = ("shaping_matcher", {"packed_symbols": "True"})
+THROTTLE = ("blocks_throttle", {"type": "byte", "samples_per_second": "1e6"})
+WAITING = ("shaping_dematcher", {"start_tag": "start"})
+TAGGER = (
+    "blocks_stream_to_tagged_stream",
+    {"type": "byte", "len_tag_key": "start", "packet_len": "8"},
+)
+UNPADDED = {"pad": "False"}
+
+
+@pytest.mark.parametrize(
+    ("blocks", "message"),
+    [
+        ((PACKING, "shaping_add_marker_symbols"), "packed twice"),
+        ((PACKING, THROTTLE, "shaping_add_marker_bb"), "packed twice"),
+        ((("shaping_matcher_bb", PACKING[1]), "shaping_add_marker_symbols"), "packed twice"),
+        (("shaping_matcher", MODULATOR), "takes packed bytes"),
+        ((PACKING, DIFFERENTIAL), "Differential Encoding"),
+        (("shaping_add_marker_symbols", DIFFERENTIAL), "Differential Encoding"),
+        (("shaping_matcher", THROTTLE, WAITING), 'No block makes the Start Tag "start"'),
+        (("shaping_matcher", ("shaping_dematcher", UNPADDED)), "Pad is on in"),
+        (("shaping_matcher", "shaping_dematcher_bb"), "Pad is on in"),
+        (("shaping_link_modulator_bc", "shaping_link_demodulator"), "Pad is on in"),
+        (("shaping_add_marker_cc", "shaping_find_marker"), "Pilots is 32 here and 0"),
+        (("shaping_matcher", "shaping_add_marker_symbols", MODULATOR), ""),
+        ((PACKING, MODULATOR), ""),
+        ((("shaping_matcher", WAITING[1]), WAITING), ""),
+        ((TAGGER, "shaping_matcher", WAITING), ""),
+        ((THROTTLE, WAITING), ""),
+        ((("shaping_matcher", UNPADDED), "shaping_dematcher_bb"), ""),
+        (
+            ("shaping_matcher", "shaping_matcher_bb", "shaping_dematcher_bb", "shaping_dematcher"),
+            "",
+        ),
+        ((("shaping_matcher_bb", PACKING[1]), "shaping_add_marker_bb"), ""),
+    ],
+)
+def test_mistakes_between_blocks_turn_one_red(grc, blocks, message):
+    canvas = qam_canvas(grc)
+    drop(canvas, "variable_shaping_coded_link")
+    chain(canvas, *blocks)
+    errors = errors_of(canvas)
+    assert message in errors if message else not errors
+
+
+def test_a_mistake_is_seen_through_virtual_blocks(grc):
+    canvas = qam_canvas(grc)
+    chain(canvas, PACKING, ("virtual_sink", {"stream_id": "symbols"}))
+    chain(canvas, ("virtual_source", {"stream_id": "symbols"}), "shaping_add_marker_symbols")
+    assert "packed twice" in errors_of(canvas)
+
+
+@pytest.mark.filterwarnings("ignore:the target falls")
+def test_a_target_over_amplitudes_is_an_error_or_in_a_saved_flowgraph_a_warning(grc, monkeypatch):
+    console = []
+    monkeypatch.setattr("gnuradio.grc.core.Messages.send_warning", console.append)
+    canvas = canvas_of(grc)
+    drop(canvas, "variable_shaping_design", id="design", target="shaping.maxwell_boltzmann(4, 1.5)")
+    drop(canvas, "variable_shaping_constellation", design="design", points='"qam"')
+    assert not errors_of(canvas) and not errors_of(canvas)
+    assert len(console) == 1 and "point_target" in console[0]
+    drop(canvas, "variable_shaping_points")
+    assert 'point_target(shaping.constellation_points("qam", 64), 5)' in errors_of(canvas)
+
+
+def test_a_flowgraph_opens_where_grc_cannot_import_the_module(grc, monkeypatch):
+    monkeypatch.setattr("gnuradio.grc.core.blocks.MakoTemplates._template_cache", {})
+    monkeypatch.delattr("gnuradio.shaping", raising=False)
+    for name in ("gnuradio.shaping", "gnuradio.shaping.blocks.grc"):
+        monkeypatch.setitem(sys.modules, name, None)
+    canvas = qam_canvas(grc)
+    drop(canvas, "shaping_matcher")
+    assert errors_of(canvas)
