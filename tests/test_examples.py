@@ -42,9 +42,11 @@ RELEASED_WORK_WHEN = {
 }
 WORKS_WHEN = RELEASED_WORK_WHEN | {
     "17_error_rate_curves": f"{RELEASED_WORK_WHEN['17_error_rate_curves']} and frames",
+    "15_stock_modulator": "good > 30 * size and flagged == 0",
 }
 RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")
 FILE_RADIOS = ("13_hackrf_file_tx", "14_hackrf_file_rx")
+FILE_CHAINS = ("00_file_through_matcher", "23_file_through_link")
 RELEASED = GOLDEN / "flowgraphs"
 RELEASED_1_1 = GOLDEN / "flowgraphs-1.1"
 either_release = pytest.mark.parametrize("folder", [EXAMPLES, RELEASED], ids=["now", "1.0"])
@@ -91,6 +93,7 @@ def compiled(tmp_path_factory):
 
 def test_no_example_goes_untested():
     others = {
+        *FILE_CHAINS,
         "11_file_through_modem",
         "12_udp_through_modem",
         "22_usrp_station",
@@ -202,6 +205,15 @@ def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air, compiled):
     assert status == 0, err
     samples = (np.fromfile(air.folder / "air", np.int8) / np.float32(127)).view(np.complex64)
     assert any(b"\xab\xcd" * 9 in packet for packet in shaping.Station(4, 0.9).receive(samples))
+
+
+@pytest.mark.parametrize("size", [1, 100_000])
+@pytest.mark.parametrize("name", FILE_CHAINS)
+def test_a_file_is_copied_exactly_and_the_flowgraph_ends(name, size, tmp_path, rng, compiled):
+    (tmp_path / "sent").write_bytes(data := rng.bytes(size))
+    out = run(sys.executable, compiled(EXAMPLES / f"{name}.grc"), "--source", "sent", home=tmp_path)
+    assert f"{size} bytes arrived, with 0 bad" in out
+    assert (tmp_path / "received.bin").read_bytes() == data
 
 
 def test_a_file_goes_through_the_modem(tmp_path, rng, compiled):
