@@ -61,7 +61,7 @@ void diagnosis::pilots_do_not_fit()
 void diagnosis::lost(uint64_t symbols)
 {
     d_notices.push_back(
-        {"unaligned",
+        {"lost",
          std::to_string(symbols) +
              " symbols without a marker were dropped; pilots carry frames through a "
              "fade, and a lead gives a clock synchroniser time to settle",
@@ -98,19 +98,23 @@ void diagnosis::count_trouble(uint64_t frames)
         advise_on_few_markers();
 }
 
+// One slip among good frames says nothing of the settings.
 void diagnosis::stream_ended()
 {
-    advise_on_few_markers();
+    if (d_trouble > 1 || d_trouble >= d_good)
+        advise_on_few_markers();
 }
 
 void diagnosis::advise_on_few_markers()
 {
-    if (d_trouble <= d_good || d_advised_on_settings || std::exchange(d_advised_on_markers, true))
+    const bool mostly_good = 10 * d_trouble <= d_good;
+    if (mostly_good || d_advised_on_settings || std::exchange(d_advised_on_markers, true))
         return;
-    d_notices.push_back({"unaligned",
-                         "few markers are in their place; check that Add Marker also has " +
-                             own_settings() + ", and " + timing_advice,
-                         0});
+    d_notices.push_back(
+        {"few_markers",
+         "markers are often missing from their place; check that Add Marker also has " +
+             own_settings() + ", and " + timing_advice,
+         0});
 }
 
 } // namespace gr::shaping::markers

@@ -10,7 +10,7 @@ namespace gr::shaping::markers
 {
 
 struct notice {
-    std::string error;
+    std::string error; ///< the log thins out each kind, so advice has kinds of its own
     std::string explanation;
     uint64_t dropped; ///< symbols
 };

@@ -71,6 +71,7 @@ std::optional<framer::block> framer::give_frame(const stream_view& stream, sampl
     const int64_t present = std::min(stream.end - start, d_period + d_size);
     const bool follows = d_open && start == d_gap_start;
     d_any_frame = true;
+    d_needed_from = needed_from();
     d_frame = d_held = d_slipped = std::nullopt;
     d_heard = 0;
     if (present <= d_size || present < d_period - most_cut) {
@@ -194,12 +195,14 @@ void framer::take_marker(const stream_view& stream, int64_t position)
     bool heard = false;
     if (earlier >= earliest) {
         const float loud = d_evidence.loud_beside(stream.read(position, d_size, d_symbols));
-        if (holds_frame(stream, earlier, loud, true))
+        if (holds_frame(stream, earlier, loud, true)) {
             d_frame = earlier;
-        else
-            heard = d_evidence.has_body(stream.read(earlier, d_period, d_symbols), loud);
+        } else {
+            const sample* y = stream.read(earlier, d_period, d_symbols);
+            heard = d_evidence.has_body(y, loud) && mean_power(y, d_period) > loud;
+        }
     }
-    account_for_gap(*d_frame, heard);
+    account_for_gap(d_frame.value_or(position), heard);
 }
 
 bool framer::lead_ends_at(const stream_view& stream, int64_t position)

@@ -32,7 +32,7 @@ public:
     std::optional<block> next(const stream_view& stream, sample* data, float* variances);
 
     /// The next call needs the symbols between these positions, at most most_needed() of them.
-    int64_t needed_from() const { return d_needed_from; }
+    int64_t needed_from() const { return std::max(d_needed_from, d_frame.value_or(0)); }
     int64_t needed_until() const;
     int64_t most_needed() const { return d_look_back + 3 * d_size; }
 
