@@ -15,6 +15,7 @@ SLOW = (
     "floors",
     "peaks",
     "station",
+    "markers",
 )
 
 chosen = sys.argv[1:] or SPEEDS

@@ -1,16 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Constellation objects, packed symbols and markers, with the stock blocks that they are for."""
+"""Constellation objects and packed symbols, with the stock blocks that they are for."""
 
 import numpy as np
 import pytest
-from gnuradio import blocks, channels, digital, filter, gr, shaping
+from gnuradio import blocks, digital, filter, gr, shaping
 
-from support import noisy, random_bits, run_bytes, tag, tags_of, through
-from support.second_implementation import mix
+from support import random_bits, run_bytes, tag, tags_of
 
 pytestmark = pytest.mark.native
-
-LINK = shaping.Link(64, 4.0, crc=True)
 
 
 def design_on(kind, size, n=1000):
@@ -55,79 +52,6 @@ def test_packed_symbols_are_those_of_the_stock_packer(size, most, rng):
     assert back.data() == bits.ravel().tolist()
 
 
-def test_the_marker_is_the_documented_one():
-    bits = [(mix((7 << 32) + 76, i) >> 63, mix((7 << 32) + 76, i) >> 62 & 1) for i in range(64)]
-    marker = (1 - 2 * np.array(bits)) @ [1, 1j] / 2**0.5
-    found = through(np.arange(6), shaping.add_marker_cc(3))
-    assert np.allclose(found, np.r_[marker, 0, 1, 2, marker, 3, 4, 5])
-
-
-def marked(link, rng, frames):
-    bits = random_bits(rng, frames, link.payload_bits)
-    return bits, through(link.modulate(bits).ravel(), shaping.add_marker_cc(link.symbols))
-
-
-def arrived(link, y, variance, bits):
-    """The numbers of the frames that came back."""
-    aligned = through(y, shaping.find_marker_cc(link.symbols)).reshape(-1, link.symbols)
-    back, ok = link.demodulate(aligned, variance)
-    return [[row.tobytes() for row in bits].index(row.tobytes()) for row in back[ok]]
-
-
-@pytest.mark.parametrize(
-    ("link", "snr_db"),
-    [(shaping.Link(4, 1.0, crc=True), 1.5), (LINK, 12.9), (shaping.Link(256, 6.0, crc=True), 19.4)],
-    ids=str,
-)
-@pytest.mark.parametrize(("level", "frequency"), [(1, 0), (1e-3, 1.7e-3), (300, -2e-4)])
-def test_markers_work_down_to_the_links_threshold(link, snr_db, level, frequency, rng):
-    bits, x = marked(link, rng, 12)
-    y = noisy(rng, np.r_[np.zeros(rng.integers(5000)), x, x[:64]], 10 ** (-snr_db / 10))
-    y = level * y * np.exp(2j * np.pi * (frequency * np.arange(len(y)) + rng.random()))
-    assert set(arrived(link, y, 10 ** (-snr_db / 10), bits)) >= set(range(1, 12))
-
-
-@pytest.mark.parametrize("slip", [-5000, -1, 1, 3000])
-def test_a_slip_costs_only_its_own_block(slip, rng):
-    bits, x = marked(LINK, rng, 7)
-    at = len(x) // 2
-    y = noisy(rng, np.r_[x[:at], x[at - slip :]], 0.02)
-    assert arrived(LINK, y, 0.02, bits) == [0, 1, 2, 4, 5, 6]
-
-
-def test_every_frame_comes_through_the_stock_channel_model(rng):
-    bits, x = marked(LINK, rng, 20)
-    y = through(x, channels.channel_model(0.2, 1e-4, 1.0, [0.9j], 1))
-    assert arrived(LINK, y, 0.05, bits) == list(range(20))
-
-
-def test_noise_alone_gives_nothing_and_says_so(rng, capfd):
-    y = noisy(rng, np.zeros(400_000), 1)
-    y[::1000] = np.nan
-    assert len(through(y, shaping.find_marker_cc(100))) == 0
-    assert "no marker is found" in "".join(capfd.readouterr())
-
-
-@pytest.mark.parametrize(("kind", "size"), [("ask", 4), ("qam", 16), ("apsk", 16), ("qam", 64)])
-def test_blocks_survive_the_stock_modulator_channel_and_clock_sync(kind, size, rng):
-    design = design_on(kind, size)
-    constellation, bits = shaping.constellation(design, kind), random_bits(rng, 30, design.m)
-    taps = filter.firdes.root_raised_cosine(32, 128, 1, 0.35, 11 * 128)
-    sink = run_bytes(
-        bits,
-        shaping.matcher_bb(design),
-        shaping.add_marker_bb(design.n, constellation),
-        modulator(constellation),
-        channels.channel_model(0.02, 1e-4, 1.00002, [0.8 + 0.4j], 1),
-        digital.pfb_clock_sync_ccf(4, 0.01, taps, 32, 16, 1.5, 1),
-        shaping.find_marker_cc(design.n, constellation),
-        digital.constellation_decoder_cb(constellation),
-        shaping.dematcher_bb(design),
-    )
-    back = {row.tobytes() for row in np.array(sink.data(), np.uint8).reshape(-1, design.m)}
-    assert all(row.tobytes() in back for row in bits[1:-1])  # the filters keep the stream's end
-
-
 @pytest.mark.parametrize("most", [7, None])
 @pytest.mark.parametrize("packed", [False, True])
 def test_packets_of_any_length_keep_their_tags(packed, most, rng):
@@ -150,8 +74,6 @@ def test_packets_of_any_length_keep_their_tags(packed, most, rng):
         (lambda: shaping.constellation(design_on("ask", 4), "apsk"), "16"),
         (lambda: shaping.constellation(design_on("ask", 4), [1, 2, 3]), "each of the 4 symbols"),
         (lambda: shaping.constellation(design_on("ask", 4), [1, 2, 2, 3]), "all differ"),
-        (lambda: shaping.add_marker_cc(0), "length"),
-        (lambda: shaping.find_marker_cc(9, [1, -1]), "constellation"),
     ],
 )
 def test_bad_arguments_are_named(call, cause):
