@@ -7,8 +7,7 @@ parameters:
 - id: length
   label: Length
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: lead
   label: Lead
   dtype: int
@@ -50,7 +49,7 @@ templates:
 documentation: |-
   Puts 64 known symbols of power 1 before each block, so that Find Marker can align the blocks after filters and a channel.
 
-  Length: symbols from one marker to the next. Automatic takes link.symbols from the flowgraph's Shaping Link, or else one block of its Shaping Design. Both ends need the same.
+  Length: symbols from one marker to the next. "automatic" takes link.symbols from the flowgraph's Shaping Link, or else one block of its Shaping Design. Both ends need the same.
 
   Lead: symbols sent before the first marker and after the last block. They give a clock synchroniser time to settle, and push the last block out of the filters.
 

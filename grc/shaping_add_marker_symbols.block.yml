@@ -7,13 +7,11 @@ parameters:
 - id: length
   label: Length
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: constellation
   label: Constellation
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: lead
   label: Lead
   dtype: int
@@ -58,9 +56,9 @@ templates:
 documentation: |-
   Goes between a Matcher and the stock Constellation Modulator. It takes one symbol a byte, puts 64 known ones before each block, and gives packed bytes. Turn the modulator's Differential Encoding off.
 
-  Length: symbols from one marker to the next. Automatic takes design.n from the flowgraph's Shaping Design. Both ends need the same.
+  Length: symbols from one marker to the next. "automatic" takes design.n from the flowgraph's Shaping Design. Both ends need the same.
 
-  Constellation: that of the modulator. Automatic takes the flowgraph's Shaped Constellation Object.
+  Constellation: that of the modulator. "automatic" takes the flowgraph's Shaped Constellation Object.
 
   Lead: symbols sent before the first marker and after the last block. They give a clock synchroniser time to settle, and push the last block out of the filters.
 

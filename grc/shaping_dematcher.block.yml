@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: packed
   label: Data
   dtype: bool
@@ -71,7 +70,7 @@ templates:
 documentation: |-
   Turns each n symbols back into m data bits. One wrong symbol can spoil its whole block, but no other.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Data: packed bytes hold 8 bits with the first highest.
 

@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: packed
   label: Data
   dtype: bool
@@ -59,7 +58,7 @@ templates:
 documentation: |-
   Turns a PDU of whole blocks of symbols back into a PDU of data. Metadata passes through.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Pad to Whole Blocks: takes off what the PDU Matcher added; set both alike.
 

@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 
 inputs:
 - label: symbols
@@ -45,7 +44,7 @@ templates:
 documentation: |-
   Turns each vector of n symbols back into a vector of m bits, one a byte.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   A bad block gets the tag shaping_error and a message on the status port. Buffers for some sizes would pass 512 MB; use the stream block then.
 

@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: modulation
   label: Modulation
   dtype: enum
@@ -60,7 +59,7 @@ templates:
 documentation: |-
   Decides which symbol each of the Shaped Mapper's samples was. It expects their level, phase and timing unchanged.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Noise Variance: of one sample. Above 0, decisions favour the more probable symbols.
 

@@ -7,13 +7,11 @@ parameters:
 - id: length
   label: Length
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: constellation
   label: Constellation
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: pilots
   label: Pilots
   dtype: int
@@ -61,7 +59,7 @@ documentation: |-
 
   Constellation: None after Add Marker; that of the modulator after Add Marker (Symbols).
 
-  Automatic takes these two from the Add Marker that is connected. In a flowgraph that only receives, it takes the Shaped Constellation Object with design.n, if there is one, and otherwise what Add Marker would take.
+  "automatic" takes these two from the Add Marker that is connected. In a flowgraph that only receives, it takes the Shaped Constellation Object with design.n, if there is one, and otherwise what Add Marker would take.
 
   Pilots: the same as in Add Marker.
 

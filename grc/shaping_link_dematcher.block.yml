@@ -7,8 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: packed
   label: Data
   dtype: bool
@@ -56,7 +55,7 @@ templates:
 documentation: |-
   Turns the LDPC Decoder's output back into a frame of data.
 
-  Link: Automatic takes the flowgraph's Shaping Link; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same frame.
+  Link: "automatic" takes the flowgraph's Shaping Link; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same frame.
 
   Data: packed bytes hold 8 bits with the first highest.
 

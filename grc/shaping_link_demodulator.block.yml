@@ -7,8 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: noise_variance
   label: Noise Variance
   dtype: real
@@ -75,7 +74,7 @@ documentation: |-
 
   Stock filters and the stock Channel Model shift the stream. Put Add Marker before them and Find Marker after them.
 
-  Link: Automatic takes the flowgraph's Shaping Link; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same frame.
+  Link: "automatic" takes the flowgraph's Shaping Link; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same frame.
 
   Noise Variance: of a complex symbol, which is 10**(-snr/10) for an Es/N0 of snr dB. It can change while running. If the input variance is connected, it gives one for each symbol instead: connect the output variance of Find Marker to it.
 

@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: modulation
   label: Modulation
   dtype: enum
@@ -52,7 +51,7 @@ templates:
 documentation: |-
   Turns a matcher's symbols into samples of unit mean power under the shaped distribution.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Modulation: OOK sends the levels 0, 1, 2, ... ASK sends the amplitudes 1, 3, 5, ... with a sign, and QAM two of those in a complex sample.
 

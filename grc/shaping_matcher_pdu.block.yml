@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: packed
   label: Data
   dtype: bool
@@ -59,7 +58,7 @@ templates:
 documentation: |-
   Turns a PDU of data into a PDU of symbols, one a byte. Metadata passes through.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
   Pad to Whole Blocks: takes any length, and adds a 1 and then zeros. Without it a PDU must be a multiple of m bits.
 

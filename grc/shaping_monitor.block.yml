@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: title
   label: Title
   dtype: string
@@ -46,6 +45,6 @@ templates:
 documentation: |-
   Shows the measured distribution of symbols beside the design's target. Click the chart to start counting again.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
 file_format: 1

@@ -7,8 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: start_tag
   label: Start Tag
   dtype: string
@@ -50,7 +49,7 @@ templates:
 documentation: |-
   Maps each code word, one bit a byte, to Gray-labelled QAM that has unit mean power under the link's distribution.
 
-  Link: Automatic takes the flowgraph's Shaping Link; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same frame.
+  Link: "automatic" takes the flowgraph's Shaping Link; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same frame.
 
   Start Tag: if named, it marks the first symbol of each frame.
 

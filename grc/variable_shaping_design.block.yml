@@ -18,12 +18,6 @@ parameters:
   label: Target
   dtype: raw
   default: '"0.8, 0.2"'
-  options:
-  - '"0.8, 0.2"'
-  - shaping.point_target(shaping.constellation_points("qam", 16), 3.4)
-  - shaping.point_target(shaping.constellation_points("qam", 64), 5.0)
-  - shaping.maxwell_boltzmann(4, entropy=1.5)
-  option_labels: ['"0.8, 0.2"', '16-QAM points, 3.4 bit', '64-QAM points, 5 bit', '4 amplitudes, 1.5 bit']
   hide: ${ 'all' if matcher == 'file' else 'none' }
 - id: n
   label: Symbols n
@@ -83,7 +77,7 @@ documentation: |-
 
   Matcher: block-to-block with steering is the fastest, and loses about as little as any. CCDM (constant composition) gives every block the same mix of symbols, and ESS (enumerative sphere shaping) bounds its energy. The field also takes a variable.
 
-  Target: one of the list, probabilities such as [0.8, 0.2], or in quotes a text such as "80%, 20%" or a file name. For a Shaped Constellation Object it is over points: shaping.point_target(shaping.constellation_points("qam", 16), 3.4). For the Shaped Mapper or a Shaping Link it is over amplitudes: shaping.maxwell_boltzmann(4, entropy=1.5). ESS uses only its size and entropy.
+  Target: probabilities such as [0.8, 0.2], or in quotes a text such as "80%, 20%" or a file name. For a Shaped Constellation Object it is over points: shaping.point_target(shaping.constellation_points("qam", 16), 3.4). For the Shaped Mapper or a Shaping Link it is over amplitudes: shaping.maxwell_boltzmann(4, entropy=1.5). ESS uses only its size and entropy.
 
   Overflow: Steer and Guard lose no data. Error cuts a block short if its words do not fit.
 

@@ -7,8 +7,7 @@ parameters:
 - id: code
   label: Code
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: ndim
   label: Parallelism
   dtype: enum
@@ -51,7 +50,7 @@ templates:
 documentation: |-
   A DVB-S2 LDPC code for the stock FEC Extended Encoder, its async and tagged kin, and BER Curve Gen. Enter this block's ID as their Encoder Object. Each of them needs a definition of its own.
 
-  Code: Automatic takes the flowgraph's DVB-S2 LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
+  Code: "automatic" takes the flowgraph's DVB-S2 LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
 
   Parallelism: 1 gives a list of Dimension 1 objects, for threads or for the points of BER Curve Gen. 2 gives a list of such lists.
 

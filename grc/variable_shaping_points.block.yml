@@ -7,8 +7,7 @@ parameters:
 - id: design
   label: Design
   dtype: raw
-  options: ['']
-  option_labels: [Automatic]
+  default: '"automatic"'
 - id: points
   label: Points
   dtype: raw
@@ -43,7 +42,7 @@ templates:
 documentation: |-
   A stock constellation object whose point i is the design's symbol i, with mean power 1 under the design. Enter this block's ID as the Constellation of a Constellation Modulator, Encoder or Decoder.
 
-  Design: Automatic takes the flowgraph's Shaping Design; if there are several, type the ID of one. Its target needs a probability for each point: shaping.point_target(shaping.constellation_points("qam", 16), 3.4) is one of 3.4 bit for 16-QAM. A target over amplitudes, as from shaping.maxwell_boltzmann, belongs with the Shaped Mapper.
+  Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Its target needs a probability for each point: shaping.point_target(shaping.constellation_points("qam", 16), 3.4) is one of 3.4 bit for 16-QAM. A target over amplitudes, as from shaping.maxwell_boltzmann, belongs with the Shaped Mapper.
 
   Points: one of the list, or your own, such as [1, 1j, -1, -1j].
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a field that is left empty, or "Automatic", takes from the flowgraph's variables.
+"""What a field that is "automatic", or empty, takes from the flowgraph's variables.
 
 Variables are found by their block's id, not by their value: GRC asks for the code first, to learn
 in which order to evaluate them.
@@ -33,7 +33,9 @@ def resolve(block: Block, name: str) -> Field:
 
 
 def is_automatic(block: Block, name: str) -> bool:
-    return name in _AUTOMATIC and not block.params[name].get_value().strip()
+    # A word and not a list of options: in the Qt window of GRC 3.10.12 a list takes no typed text.
+    text = block.params[name].get_value().strip()
+    return name in _AUTOMATIC and text in ('"automatic"', "'automatic'", "")
 
 
 def value(block: Block, name: str) -> Any:

@@ -46,9 +46,9 @@ def _field_errors(block: Block) -> Iterator[str]:
         if fields.is_automatic(block, name) and field.value is None and field.code != "None":
             yield f"{label} is {field.code}, which has an error of its own."
         elif name in _TYPES and not isinstance(field.value, _TYPES[name]):
-            yield f"{label} must be a shaping.{_TYPES[name].__name__}, or Automatic."
+            yield f'{label} must be a shaping.{_TYPES[name].__name__}, or "automatic".'
         elif name == "length" and not _is_length(field.value):
-            yield f"{label} must be a whole number from 1 to {MAX_N}, or Automatic."
+            yield f'{label} must be a whole number from 1 to {MAX_N}, or "automatic".'
 
 
 def _is_length(value: object) -> bool:
