@@ -3,6 +3,7 @@
 
 #include "blocks/support/input_end.h"
 #include "blocks/support/reporter.h"
+#include "blocks/tags/tag_carrier.h"
 #include "link/marker/framer.h"
 
 namespace gr::shaping
@@ -10,13 +11,17 @@ namespace gr::shaping
 namespace
 {
 
+// Added to positions for the tags, as a stream may begin within its first marker.
+constexpr int64_t origin = int64_t{1} << 40;
+
 class finding_block final : public reporting<marker_block>
 {
 public:
     explicit finding_block(markers::frame_format format)
         : gr::block("find_marker", gr::io_signature::make(1, 1, sizeof(sample)),
                     gr::io_signature::makev(1, 2, {sizeof(sample), sizeof(float)})),
-          d_format(std::move(format)), d_framer(std::make_unique<markers::framer>(d_format, 0))
+          d_format(std::move(format)), d_framer(std::make_unique<markers::framer>(d_format, 0)),
+          d_places([this](size_t place) { return d_format.data_position(place); })
     {
         set_output_multiple(static_cast<int>(d_format.length));
         set_relative_rate(d_format.length,
@@ -27,7 +32,8 @@ public:
     bool start() override
     {
         d_framer = std::make_unique<markers::framer>(d_format, read_position());
-        d_tagged_until = read_position();
+        d_carrier.restart();
+        d_tags_until = nitems_read(0);
         return true;
     }
 
@@ -47,6 +53,7 @@ public:
                                           input_ends_with(*this, ninput_items[0])};
         auto* data = static_cast<sample*>(output_items[0]);
         auto* variances = output_items.size() > 1 ? static_cast<float*>(output_items[1]) : nullptr;
+        read_tags(stream.end);
         size_t made = 0;
         while (made + d_format.length <= static_cast<size_t>(noutput_items)) {
             const auto block = d_framer->next(stream, data + made,
@@ -54,10 +61,9 @@ public:
             report_notices();
             if (!block)
                 break;
-            tag_block(block->marker, nitems_written(0) + made,
-                      block->aligned ? status::ok : status::unaligned);
-            made += d_format.length;
+            made += pass_on(*block, nitems_written(0) + made);
         }
+        d_carrier.drop_before(origin + d_framer->earliest_marker(), true);
         consume_each(static_cast<int>(d_framer->needed_from() - stream.first));
         return stream.is_last && made == 0 ? WORK_DONE : static_cast<int>(made);
     }
@@ -76,27 +82,39 @@ private:
         }
     }
 
-    // Counts the block that goes out at `offset`, and gives it its tags. Those of known and skipped
-    // symbols go to the next data symbol. `marker` is the input position of the marker's first
-    // symbol: below 0 if the stream's start cut that off, and already consumed for an erasure.
-    void tag_block(int64_t marker, uint64_t offset, status outcome)
+    void read_tags(uint64_t end)
     {
-        const int64_t body = marker + static_cast<int64_t>(d_format.marker.size());
-        const int64_t end = marker + static_cast<int64_t>(d_format.period());
-        get_tags_in_range(d_tags, 0, d_tagged_until, std::max(end, d_tagged_until));
+        get_tags_in_range(d_tags, 0, d_tags_until, std::max(end, d_tags_until));
+        d_tags_until = std::max(end, d_tags_until);
         for (gr::tag_t& tag : d_tags) {
-            const size_t place = std::max<int64_t>(static_cast<int64_t>(tag.offset) - body, 0);
-            const size_t pilots = d_format.spacing == 0 ? 0 : place / (d_format.spacing + 1);
-            tag.offset = offset + std::min(place - pilots, d_format.length - 1);
+            tag.offset += origin;
+            d_carrier.add(tag);
+        }
+    }
+
+    // Counts the block that goes out at `offset`, and gives it its tags. Returns how much of it is
+    // data, which is less than all at the end of a tagged stream.
+    size_t pass_on(const markers::framer::block& block, uint64_t offset)
+    {
+        const auto start = static_cast<uint64_t>(origin + block.marker);
+        const side frame{d_format.period()};
+        const auto& carried =
+            d_carrier.take({start, frame, {d_format.length}, frame.size, d_places});
+        if (carried.refused)
+            d_report.report("length", "a length tag is not whole frames, and is dropped");
+        for (gr::tag_t tag : carried.tags) {
+            tag.offset += offset;
             add_item_tag(0, tag);
         }
-        d_tagged_until = std::max(end, d_tagged_until);
-        d_report.count(outcome, offset);
+        d_report.count(block.aligned ? status::ok : status::unaligned, offset, carried.kept);
+        return carried.kept;
     }
 
     const markers::frame_format d_format;
     std::unique_ptr<markers::framer> d_framer;
-    int64_t d_tagged_until = 0;
+    const placement d_places;
+    tag_carrier d_carrier{"packet_len", {layer::marked, layer::symbols}};
+    uint64_t d_tags_until = 0;
     std::vector<gr::tag_t> d_tags;
 };
 

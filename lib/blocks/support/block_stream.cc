@@ -34,7 +34,7 @@ void block_stream::add_tag(gr::tag_t tag)
     if (tag.key == d_start_key && !options.layers.sends())
         starts.add(tag.offset);
     if (!tracker.add(tag))
-        tags.add(std::move(tag));
+        tags.add(tag);
 }
 
 bool block_stream::switch_here()

@@ -17,7 +17,8 @@ const char* explain(status outcome)
     if (outcome == status::not_bits)
         return "the input holds values above 1; is it packed?";
     if (outcome == status::unaligned)
-        return "a block has lost or gained symbols, or the signal has faded";
+        return "a block has lost or gained symbols, or the signal has faded; filters keep the end "
+               "of a stream unless Add Marker has a lead";
     if (outcome == status::spoiled)
         return "a block is made of input that an earlier block has marked as bad";
     if (outcome == status::undecodable)

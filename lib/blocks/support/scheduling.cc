@@ -103,8 +103,8 @@ void scheduling::read_tags(size_t offered)
         return;
     d_owner.detail()->get_tags_in_range(d_tags, 0, d_tags_until, end, d_owner.unique_id());
     d_tags_until = end;
-    for (gr::tag_t& tag : d_tags)
-        d_stream.add_tag(std::move(tag));
+    for (const gr::tag_t& tag : d_tags)
+        d_stream.add_tag(tag);
     d_tags.clear();
 }
 

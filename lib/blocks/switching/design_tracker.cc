@@ -108,7 +108,7 @@ design_tracker::news design_tracker::arrive(uint64_t position, aligner& starts, 
         }
         for (gr::tag_t& tag : next.passed_on) {
             tag.offset = edge;
-            later.add(std::move(tag));
+            later.add(tag);
         }
     }
     return result;

@@ -94,7 +94,10 @@ public:
             d_senders.clear();
         beside.merge(d_senders);
         d_senders = std::move(beside);
-        follow(*chosen, own);
+        // The tags of blocks that were lost come along with the next, and one may have the tables.
+        for (const design_tag& tag : tags)
+            if (tag.sender == chosen->sender)
+                follow(tag, own);
         return chosen;
     }
 

@@ -52,7 +52,7 @@ void tag_carrier::add(gr::tag_t tag)
     const auto later = std::upper_bound(
         d_waiting.begin(), d_waiting.end(), tag.offset,
         [](uint64_t offset, const entry& other) { return offset < other.tag.offset; });
-    one.tag = std::move(tag);
+    one.tag = tag;
     d_waiting.insert(later, std::move(one));
 }
 
@@ -123,10 +123,17 @@ void tag_carrier::carry(entry one, const block_shape& block)
                 std::max(d_spoiled_until, tag.offset + pmt::to_uint64(tag.value) * block.in.unit);
         return;
     }
+    // Its own block was lost.
+    if (one.noted.in && tag.offset + block.in.size / 2 < block.start + *one.noted.in &&
+        *one.noted.in < block.in.size) {
+        if (!keys().names_design(tag.key))
+            return;
+        one.noted = {0, 0};
+    }
     const uint64_t before = one.noted.in.value_or(std::max(tag.offset, block.start) - block.start);
     if (one.is_packet) {
         tag.offset = before;
-        d_of_packets.push_back(std::move(tag));
+        d_of_packets.push_back(tag);
         return;
     }
     tag.offset = one.noted.out.value_or(block.places ? block.places(before) : 0);
@@ -134,7 +141,7 @@ void tag_carrier::carry(entry one, const block_shape& block)
         tag.offset = 0;
     if (d_step.sends() && (d_step.from != layer::payload || is_structural(tag)))
         note_place(tag, {d_step.from, before, tag.offset});
-    d_carried.tags.push_back(std::move(tag));
+    d_carried.tags.push_back(tag);
 }
 
 } // namespace gr::shaping

@@ -40,6 +40,14 @@ struct frame_format {
         return marker.size() + std::min((pilot + 1) * spacing, length) + pilot;
     }
 
+    /// From a place in the frame to the data symbol that is there, or else the next.
+    size_t data_position(size_t place) const
+    {
+        const size_t in_body = place - std::min(place, marker.size());
+        const size_t pilots_before = spacing == 0 ? 0 : in_body / (spacing + 1);
+        return std::min(in_body - pilots_before, length - 1);
+    }
+
     size_t length;
     size_t spacing; ///< data symbols from one pilot to the next; 0 without pilots
     std::vector<sample> marker;

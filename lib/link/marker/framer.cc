@@ -39,6 +39,11 @@ int64_t framer::needed_until() const
     return d_searched + 2 * d_size;
 }
 
+int64_t framer::earliest_marker() const
+{
+    return needed_from() - std::max(held_frames * d_period, held_symbols) - 2 * d_period;
+}
+
 std::optional<framer::block> framer::next(const stream_view& stream, sample* data, float* variances)
 {
     while (!d_finished && (stream.is_last || stream.end >= needed_until())) {

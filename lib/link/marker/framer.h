@@ -34,6 +34,8 @@ public:
     /// The next call needs the symbols between these positions, at most most_needed() of them.
     int64_t needed_from() const { return std::max(d_needed_from, d_frame.value_or(0)); }
     int64_t needed_until() const;
+    /// No block that is still to come has its marker before this.
+    int64_t earliest_marker() const;
     int64_t most_needed() const { return d_look_back + 3 * d_size; }
 
     std::vector<notice> take_notices() { return d_diagnosis.take_notices(); }
