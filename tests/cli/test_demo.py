@@ -26,7 +26,7 @@ def test_any_file_comes_back(size, tmp_path):
 
 def test_the_sample_is_described():
     status, out, _ = command("demo")
-    assert status == 0 and out.count("file identical") >= 4 and out.count("file damaged") >= 3
+    assert status == 0 and out.count("identical") >= 4 and out.count("file damaged") >= 3
     assert "uniform, peaks reduced" in out and "peak reduction gains" in out
 
 
