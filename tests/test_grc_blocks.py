@@ -135,11 +135,7 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
         ("variable_shaping_ldpc", {"rate": "9/10", "frame": "short"}, "short frame"),
         ("shaping_matcher_bb", {"design": "[0.8, 0.2]"}, "shaping.Design"),
         ("shaping_matcher", {"design": "[0.8, 0.2]"}, "Design must be a shaping.Design"),
-        ("shaping_matcher", {}, "Add a Shaping Design block"),
-        ("shaping_matcher_vbb", {}, "Add a Shaping Design block"),
         ("variable_shaping_points", {}, "Add a Shaping Design block"),
-        ("shaping_link_demodulator", {}, "Add a Shaping Link block"),
-        ("shaping_ldpc_encoder_bb", {}, "Add a Shaping Link or DVB-S2 LDPC Code block"),
         ("shaping_add_marker", {}, "Add a Shaping Link or Shaping Design block"),
         ("shaping_add_marker", {"length": "0"}, "Length must be a whole number"),
         ("shaping_add_marker_symbols", {}, "Add a Shaped Constellation Object block"),
@@ -183,6 +179,24 @@ def test_fields_follow_a_variable_and_those_that_cannot_say_so(grc, tmp_path):
     )
     assert done.returncode == 0 and "marker: length cannot change while running" in done.stderr
     assert "design stays as it was: n must be" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "key",
+    [
+        "shaping_matcher",
+        "shaping_matcher_vbb",
+        "shaping_soft_demapper_cf",
+        "shaping_ldpc_encoder_bb",
+    ],
+)
+def test_a_block_without_any_variable_has_a_default_but_not_for_a_disabled_one(grc, key):
+    canvas = canvas_of(grc)
+    block = drop(canvas, key)
+    assert not errors_of(canvas) and "(shaping." in block.templates.render("make")
+    for variable in ("variable_shaping_design", "variable_shaping_coded_link"):
+        drop(canvas, variable).state = "disabled"
+    assert "Add a Shaping" in errors_of(canvas)
 
 
 def test_of_several_variables_one_must_be_named_or_enabled(grc):

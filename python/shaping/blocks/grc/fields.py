@@ -8,6 +8,9 @@ in which order to evaluate them.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from ...link.codes.ldpc import Ldpc
+from ...link.link import Link
+from ...matchers.b2b.design import B2B
 from . import canvas
 from .canvas import Block
 
@@ -68,15 +71,31 @@ def _the_only(candidates: list[Field], label: str, source: str) -> Field:
     return candidates[0]
 
 
+def _stands_alone(block: Block, keys: tuple[str, ...]) -> bool:
+    """Whether there is no such variable, not even a disabled one. A default then stands in."""
+    return not any(other.key in keys for other in block.parent_flowgraph.blocks)
+
+
 def _design(block: Block) -> Field:
+    if _stands_alone(block, canvas.DESIGN) and block.key not in canvas.CONSTELLATION:
+        code = 'shaping.B2B([0.8, 0.2], n=1024, overflow="steer")'
+        return Field(code, B2B([0.8, 0.2], n=1024, overflow="steer"))
     return _the_only(_variables(block, canvas.DESIGN), "Design", "Shaping Design")
 
 
 def _link(block: Block) -> Field:
+    if _stands_alone(block, canvas.LINK):
+        return Field(
+            'shaping.Link(64, 4.0, "steered", crc=True)', Link(64, 4.0, "steered", crc=True)
+        )
     return _the_only(_variables(block, canvas.LINK), "Link", "Shaping Link")
 
 
 def _code(block: Block) -> Field:
+    if _stands_alone(block, canvas.LINK + canvas.LDPC):
+        is_for_gr_fec = block.key.endswith("_def")
+        rate, frame = ("3/4", "short") if is_for_gr_fec else ("5/6", "normal")
+        return Field(f'shaping.Ldpc("{rate}", "{frame}")', Ldpc(rate, frame))
     of_links = [link.attribute("fec") for link in _variables(block, canvas.LINK)]
     codes = of_links + _variables(block, canvas.LDPC)
     return _the_only(codes, "Code", "Shaping Link or DVB-S2 LDPC Code")
