@@ -59,7 +59,7 @@ ccdm::ccdm(const tables& from)
     d_digits = (static_cast<size_t>(capacity) + precision) / 32 + 6;
 }
 
-size_t ccdm::scratch_words() const
+size_t ccdm::scratch_words(size_t /*blocks*/) const
 {
     return d_digits;
 }

@@ -28,7 +28,7 @@ class ccdm final : public mapping
 public:
     explicit ccdm(const tables& from);
 
-    size_t scratch_words() const override;
+    size_t scratch_words(size_t blocks) const override;
     status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* scratch) const override;
     status decode(const uint8_t* symbols, uint8_t* bits, uint64_t* scratch) const override;
 

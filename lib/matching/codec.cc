@@ -6,6 +6,7 @@
 #include "random.h"
 
 #include <algorithm>
+#include <array>
 
 namespace gr::shaping
 {
@@ -149,7 +150,7 @@ void codec::reserve(size_t blocks)
 {
     if (d_bits.size() < blocks * d_stride) {
         d_bits.resize(blocks * d_stride);
-        d_scratch.resize(d_mapping->scratch_words());
+        d_scratch.resize(d_mapping->scratch_words(blocks));
     }
 }
 
@@ -165,20 +166,27 @@ void codec::encode(const uint8_t* bits, bit_layout layout, size_t blocks, uint8_
                    status* outcome)
 {
     const mapping& map = *d_mapping;
-    reserve(1);
-    uint8_t* block = d_bits.data();
-    for (size_t i = 0; i < blocks; ++i) {
-        const size_t position = layout.first_bit + i * map.m;
-        bool clean = true;
-        if (layout.packed) {
-            load_packed(bits, position, map.m, block);
-        } else {
-            clean = pack_high_first(bits + position, map.m, block);
-            trim(block, map.m);
+    const size_t batch = map.encode_batch();
+    reserve(std::min(blocks, batch));
+    for (size_t first = 0; first < blocks; first += batch) {
+        const size_t count = std::min(batch, blocks - first);
+        std::array<bool, max_batch> not_bits{};
+        for (size_t i = 0; i < count; ++i) {
+            uint8_t* block = &d_bits[i * d_stride];
+            const size_t position = layout.first_bit + (first + i) * map.m;
+            if (layout.packed) {
+                load_packed(bits, position, map.m, block);
+            } else {
+                not_bits[i] = !pack_high_first(bits + position, map.m, block);
+                trim(block, map.m);
+            }
+            scramble(block);
         }
-        scramble(block);
-        const status result = map.encode(block, symbols + i * map.n, d_scratch.data());
-        outcome[i] = clean ? result : status::not_bits;
+        map.encode_many(d_bits.data(), d_stride, count, symbols + first * map.n, outcome + first,
+                        d_scratch.data());
+        for (size_t i = 0; i < count; ++i)
+            if (not_bits[i])
+                outcome[first + i] = status::not_bits;
     }
 }
 
@@ -186,9 +194,10 @@ void codec::decode(const uint8_t* symbols, size_t blocks, uint8_t* bits, bit_lay
                    status* outcome)
 {
     const mapping& map = *d_mapping;
-    reserve(std::min(blocks, decode_batch));
-    for (size_t first = 0; first < blocks; first += decode_batch) {
-        const size_t count = std::min(decode_batch, blocks - first);
+    const size_t batch = map.decode_batch();
+    reserve(std::min(blocks, batch));
+    for (size_t first = 0; first < blocks; first += batch) {
+        const size_t count = std::min(batch, blocks - first);
         std::memset(d_bits.data(), 0, count * d_stride);
         map.decode_many(symbols + first * map.n, count, d_bits.data(), d_stride, outcome + first,
                         d_scratch.data());

@@ -84,11 +84,11 @@ public:
                 "asks for more sequences than there are");
     }
 
-    size_t scratch_words() const override { return d_rows.back().size; }
+    size_t scratch_words(size_t /*blocks*/) const override { return d_rows.back().size; }
 
     status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* index) const override
     {
-        limbs_from_bits(bits, m, index, scratch_words());
+        limbs_from_bits(bits, m, index, scratch_words(1));
         size_t budget = d_budget;
         for (size_t i = 0; i < n; ++i) {
             const row& rest = d_rows[n - 1 - i];
@@ -113,7 +113,7 @@ public:
         }
         if (highest >= alphabet || used > d_budget)
             return status::invalid;
-        std::fill_n(index, scratch_words(), 0);
+        std::fill_n(index, scratch_words(1), 0);
         size_t budget = d_budget - used;
         for (size_t i = 0; i < n; ++i) {
             const row& rest = d_rows[i];
@@ -124,7 +124,7 @@ public:
                 }
             });
         }
-        return bits_from_limbs(index, scratch_words(), bits, m) ? status::ok : status::invalid;
+        return bits_from_limbs(index, scratch_words(1), bits, m) ? status::ok : status::invalid;
     }
 
 private:

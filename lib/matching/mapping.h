@@ -6,8 +6,8 @@
 namespace gr::shaping
 {
 
-/// Blocks that a mapping gets at once when decoding, so that it can interleave their work.
-constexpr size_t decode_batch = 8;
+/// The most blocks that a mapping gets at once, so that it can interleave their work.
+constexpr size_t max_batch = 8;
 
 /// One matching algorithm, immutable. The codec deals with bit layouts and scrambling.
 ///
@@ -27,15 +27,28 @@ public:
     /// The same tables for another size; null if they depend on it.
     virtual std::unique_ptr<mapping> resized(size_t /*m*/, size_t /*n*/) const { return nullptr; }
 
-    /// 64-bit words of working memory for one call below.
-    virtual size_t scratch_words() const = 0;
+    /// 64-bit words of working memory for a call below on that many blocks.
+    virtual size_t scratch_words(size_t blocks) const = 0;
+
+    /// The most blocks for encode_many() and for decode_many(), up to max_batch. More than are
+    /// interleaved would only take room in the cache.
+    virtual size_t encode_batch() const { return 1; }
+    virtual size_t decode_batch() const { return max_batch; }
 
     virtual status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* scratch) const = 0;
 
     /// Returns ok exactly if encoding the bits gives these symbols without overflow.
     virtual status decode(const uint8_t* symbols, uint8_t* bits, uint64_t* scratch) const = 0;
 
-    /// Decodes up to decode_batch blocks, whose bits lie `stride` bytes apart.
+    /// Encodes blocks whose bits lie `stride` bytes apart.
+    virtual void encode_many(const uint8_t* bits, size_t stride, size_t blocks, uint8_t* symbols,
+                             status* outcome, uint64_t* scratch) const
+    {
+        for (size_t i = 0; i < blocks; ++i)
+            outcome[i] = encode(bits + i * stride, symbols + i * n, scratch);
+    }
+
+    /// Decodes blocks whose bits lie `stride` bytes apart.
     virtual void decode_many(const uint8_t* symbols, size_t blocks, uint8_t* bits, size_t stride,
                              status* outcome, uint64_t* scratch) const
     {

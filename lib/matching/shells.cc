@@ -52,7 +52,7 @@ public:
         require(d_most <= n, "m", "asks for more sequences than there are");
     }
 
-    size_t scratch_words() const override { return 2 * d_size; }
+    size_t scratch_words(size_t /*blocks*/) const override { return 2 * d_size; }
 
     status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* scratch) const override
     {

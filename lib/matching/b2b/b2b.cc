@@ -42,7 +42,7 @@ public:
         }
     }
 
-    size_t scratch_words() const override { return d_codes[0]->scratch_words(); }
+    size_t scratch_words(size_t /*blocks*/) const override { return d_codes[0]->scratch_words(); }
 
     status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* scratch) const override
     {
@@ -71,7 +71,7 @@ public:
     void decode_many(const uint8_t* symbols, size_t count, uint8_t* bits, size_t stride,
                      status* outcome, uint64_t* /*scratch*/) const override
     {
-        std::array<reading, decode_batch> blocks;
+        std::array<reading, max_batch> blocks;
         for (size_t i = 0; i < count; ++i) {
             blocks[i].symbols = symbols + i * n;
             blocks[i].bits = bits + i * stride;

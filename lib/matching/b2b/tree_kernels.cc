@@ -233,11 +233,11 @@ void read_words(const tree_code& code, const frame& size, reading* blocks, size_
     if (code.first_bits == 0)
         read_groups<1, run_finder>(code, size, blocks, count);
     else if (code.first_bits == tree_code::few_bits)
-        read_groups<decode_batch, few>(code, size, blocks, count);
+        read_groups<max_batch, few>(code, size, blocks, count);
     else if (std::holds_alternative<std::vector<uint16_t>>(code.keys))
-        read_groups<decode_batch, many>(code, size, blocks, count);
+        read_groups<max_batch, many>(code, size, blocks, count);
     else
-        read_groups<decode_batch, wide>(code, size, blocks, count);
+        read_groups<max_batch, wide>(code, size, blocks, count);
     for (size_t i = 0; i < count; ++i)
         blocks[i].valid = all_binary(blocks[i].symbols, size.n);
 }

@@ -1,10 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "matching/steered/ending.h"
 
+#include "matching/steered/lane.h"
+
 #include <algorithm>
 
 namespace gr::shaping
 {
+namespace
+{
+
+// Up to this many ranks, going through all of them is faster than a branch, which would be a guess.
+constexpr size_t few_ranks = 8;
+
+// The place of the last of the rising values that is at most `limit`. The first one must be.
+size_t last_up_to(const uint64_t* values, size_t count, uint64_t limit)
+{
+    size_t place = 0;
+    while (count > 1) {
+        const size_t half = count / 2;
+        place = values[place + half] <= limit ? place + half : place;
+        count -= half;
+    }
+    return place;
+}
+
+} // namespace
 
 ending::ending(const tables& from, const std::vector<size_t>& order) : d_order(order)
 {
@@ -34,35 +55,55 @@ ending::ending(const tables& from, const std::vector<size_t>& order) : d_order(o
     }
 }
 
-void ending::write(uint64_t index, size_t length, uint8_t* out) const
+template <size_t Ranks>
+void ending::write_with(const request* requests, size_t count) const
 {
-    const uint64_t* cheaper = &d_cheaper[length * d_stride];
-    size_t cost =
-        std::upper_bound(cheaper, cheaper + length * d_costs.back() + 1, index) - cheaper - 1;
-    index -= cheaper[cost];
-    for (size_t left = length; left-- > 0;) {
-        const uint64_t* rest = sequences(left) + cost;
-        size_t rank = 0;
-        if (d_costs.size() <= 8) { // without a branch, which would be a guess
-            uint64_t before = 0, taken = 0;
-            for (const size_t first : d_costs) {
-                before += *(rest - first);
-                rank += before <= index ? 1 : 0;
-                taken = before <= index ? before : taken;
+    std::array<uint64_t, max_lanes> indices{}; // among the sequences of that cost
+    std::array<size_t, max_lanes> costs_left{};
+    size_t most = 0;
+    for (size_t i = 0; i < count; ++i) {
+        const auto& [index, length, out] = requests[i];
+        const uint64_t* cheaper = &d_cheaper[length * d_stride];
+        costs_left[i] = last_up_to(cheaper, length * d_costs.back() + 1, index);
+        indices[i] = index - cheaper[costs_left[i]];
+        most = std::max(most, length);
+    }
+
+    const size_t ranks = Ranks != 0 ? Ranks : d_costs.size();
+    const size_t* costs = d_costs.data();
+    const size_t* order = d_order.data();
+    for (size_t left = most; left-- > 0;) {
+        const uint64_t* row = sequences(left);
+        for (size_t i = 0; i < count; ++i) {
+            if (left >= requests[i].length)
+                continue;
+            const uint64_t* rest = row + costs_left[i];
+            uint64_t index = indices[i];
+            size_t rank = 0;
+            if (ranks <= few_ranks) {
+                uint64_t before = 0, taken = 0;
+                for (size_t other = 0; other + 1 < ranks; ++other) {
+                    before += *(rest - costs[other]);
+                    rank += before <= index ? 1 : 0;
+                    taken = before <= index ? before : taken;
+                }
+                index -= taken;
+            } else {
+                for (; index >= *(rest - costs[rank]); ++rank)
+                    index -= *(rest - costs[rank]);
             }
-            index -= taken;
-        } else {
-            for (; index >= *(rest - d_costs[rank]); ++rank)
-                index -= *(rest - d_costs[rank]);
+            indices[i] = index;
+            costs_left[i] -= costs[rank];
+            requests[i].out[requests[i].length - 1 - left] = static_cast<uint8_t>(order[rank]);
         }
-        cost -= d_costs[rank];
-        *out++ = static_cast<uint8_t>(d_order[rank]);
     }
 }
 
 // Runs backwards, so that the cost grows with the length.
-std::optional<uint64_t> ending::read(const uint8_t* in, size_t length) const
+template <size_t Ranks>
+std::optional<uint64_t> ending::read_with(const uint8_t* in, size_t length) const
 {
+    const size_t ranks = Ranks != 0 ? Ranks : d_costs.size();
     uint64_t index = 0;
     size_t cost = 0;
     for (size_t left = 0; left < length; ++left) {
@@ -71,11 +112,39 @@ std::optional<uint64_t> ending::read(const uint8_t* in, size_t length) const
             return {};
         cost += d_costs[rank];
         const uint64_t* rest = sequences(left) + cost;
-        const auto ranks = static_cast<int>(d_costs.size() <= 8 ? d_costs.size() - 1 : rank);
-        for (int other = 0; other < ranks; ++other)
+        const int others = ranks <= few_ranks ? static_cast<int>(ranks) - 1 : rank;
+        for (int other = 0; other < others; ++other)
             index += *(rest - d_costs[other]) & -static_cast<uint64_t>(other < rank);
     }
     return index + d_cheaper[length * d_stride + cost];
+}
+
+void ending::write(const request* requests, size_t count) const
+{
+    switch (d_costs.size()) {
+    case 2:
+        return write_with<2>(requests, count);
+    case 4:
+        return write_with<4>(requests, count);
+    case 8:
+        return write_with<8>(requests, count);
+    default:
+        return write_with<0>(requests, count);
+    }
+}
+
+std::optional<uint64_t> ending::read(const uint8_t* in, size_t length) const
+{
+    switch (d_costs.size()) {
+    case 2:
+        return read_with<2>(in, length);
+    case 4:
+        return read_with<4>(in, length);
+    case 8:
+        return read_with<8>(in, length);
+    default:
+        return read_with<0>(in, length);
+    }
 }
 
 } // namespace gr::shaping

@@ -16,8 +16,15 @@ class ending
 public:
     ending(const tables& from, const std::vector<size_t>& order);
 
-    /// `index` must be less than the number of sequences.
-    void write(uint64_t index, size_t length, uint8_t* out) const;
+    /// A sequence to write. `index` must be less than the number of sequences of that length.
+    struct request {
+        uint64_t index;
+        size_t length;
+        uint8_t* out;
+    };
+
+    /// Writes up to max_lanes sequences in step.
+    void write(const request* requests, size_t count) const;
 
     /// Nothing if a symbol is not in use.
     std::optional<uint64_t> read(const uint8_t* in, size_t length) const;
@@ -26,6 +33,12 @@ public:
     size_t longest = 0;
 
 private:
+    // `Ranks` is their number, or 0 for any. A known number unrolls the loop over them.
+    template <size_t Ranks>
+    void write_with(const request* requests, size_t count) const;
+    template <size_t Ranks>
+    std::optional<uint64_t> read_with(const uint8_t* in, size_t length) const;
+
     // Of that length and cost. The cost may lie below 0 by one symbol's.
     const uint64_t* sequences(size_t length) const
     {

@@ -16,32 +16,68 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::shaping::HWY_NAMESPACE
 {
 
-// A word waits for a division and two look-ups, in which time the other lanes have their turn.
-template <size_t Length, size_t Count>
-HWY_FLATTEN void write_lanes(const ladder& codes, lane_writer* lanes, size_t words)
+// Up to this many lanes fit in registers, and wait for each division rather than for the divider.
+constexpr size_t few_lanes = 4;
+
+template <class Lane>
+size_t most_symbols(const Lane* lanes, size_t count)
 {
-    std::array<lane_writer, Count> own; // which no symbol can overwrite, so it stays in registers
-    std::copy_n(lanes, Count, own.begin());
+    size_t most = 0;
+    for (size_t i = 0; i < count; ++i)
+        most = std::max(most, lanes[i].symbols);
+    return most;
+}
+
+// A stretch in lanes that all have a code. A word waits for a division and two look-ups, in which
+// time the other lanes have their turn.
+template <size_t Length, size_t Count>
+HWY_FLATTEN void write_shaped(const ladder& codes, lane_writer* __restrict lanes, size_t words)
+{
     const size_t round = std::min(words, round_words);
     for (size_t done = 0; done < words; done += round) {
-        for (size_t i = 0; i < round; ++i) {
-#pragma GCC unroll 4
-            for (lane_writer& one : own)
-                one.write_word<Length>(codes);
+        for (size_t word = 0; word < round; ++word) {
+            std::array<size_t, Count> slot{};
+#pragma GCC unroll 8
+            for (size_t i = 0; i < Count; ++i)
+                slot[i] = Count <= few_lanes ? lanes[i].exact_slot() : lanes[i].likely_slot();
+#pragma GCC unroll 8
+            for (size_t i = 0; i < Count; ++i)
+                lanes[i].write_word<Length>(codes, slot[i]);
         }
-#pragma GCC unroll 4
-        for (lane_writer& one : own)
-            one.refill();
+#pragma GCC unroll 8
+        for (size_t i = 0; i < Count; ++i)
+            lanes[i].refill();
     }
-    std::copy_n(own.begin(), Count, lanes);
 }
 
 template <size_t Length>
-void write_length(const ladder& codes, lane_writer* lanes, size_t count, size_t words)
+HWY_FLATTEN void write_length(const ladder& codes, lane_writer* lanes, size_t count, size_t words)
 {
-    constexpr std::array loops = {write_lanes<Length, 1>, write_lanes<Length, 2>,
-                                  write_lanes<Length, 3>, write_lanes<Length, 4>};
-    loops[count - 1](codes, lanes, words);
+    constexpr std::array<decltype(&write_shaped<Length, 1>), max_lanes> in_step = {
+        write_shaped<Length, 1>, write_shaped<Length, 2>, write_shaped<Length, 3>,
+        write_shaped<Length, 4>, write_shaped<Length, 5>, write_shaped<Length, 6>,
+        write_shaped<Length, 7>, write_shaped<Length, 8>};
+    size_t symbols = most_symbols(lanes, count);
+    while (words > 0) {
+        const stretch next(words, Length, symbols);
+        bool all_shaped = true;
+        for (size_t i = 0; i < count; ++i) {
+            lanes[i].steer(codes, next);
+            all_shaped &= lanes[i].code != nullptr;
+        }
+        if (all_shaped) {
+            in_step[count - 1](codes, lanes, next.words);
+        } else {
+            for (size_t i = 0; i < count; ++i) {
+                if (lanes[i].code != nullptr)
+                    write_shaped<Length, 1>(codes, &lanes[i], next.words);
+                else
+                    lanes[i].write_unshaped(codes, next.words);
+            }
+        }
+        words -= next.words;
+        symbols -= next.symbols;
+    }
 }
 
 void write_steered(const ladder& codes, lane_writer* lanes, size_t count, size_t words)
@@ -51,39 +87,65 @@ void write_steered(const ladder& codes, lane_writer* lanes, size_t count, size_t
     loops[__builtin_ctzll(codes.word_length)](codes, lanes, count, words);
 }
 
-// Reading waits only for one product a word, so two lanes are enough.
-template <size_t Length, size_t Count>
-HWY_FLATTEN void read_lanes(lane_reader* lanes, size_t words)
+// Reading waits only for one product a word, so the lanes take turns by whole stretches. Nothing
+// else points to the lanes, and saying so keeps one in registers while its limbs are written.
+template <size_t Length, size_t Round>
+HWY_NOINLINE HWY_FLATTEN void read_stretch(const ladder& __restrict codes,
+                                           lane_reader* __restrict lanes, size_t count,
+                                           size_t words)
 {
-    std::array<lane_reader, Count> own;
-    std::copy_n(lanes, Count, own.begin());
-    for (size_t done = 0; done < words; done += round_words) {
-#pragma GCC unroll 2
-        for (lane_reader& one : own) {
+    for (size_t i = 0; i < count; ++i) {
+        lane_reader& one = lanes[i];
+        if (one.code == nullptr) {
+            one.read_unshaped(codes, words);
+            continue;
+        }
+        for (size_t done = 0; done < words; done += Round) {
             uint64_t moved = 0;
 #pragma GCC unroll 4
-            for (size_t i = 0; i < round_words; ++i)
-                moved += i < words ? one.read_word<Length>() : 0;
+            for (size_t word = 0; word < Round; ++word)
+                moved += one.read_word<Length>(codes);
             one.add(moved);
             one.refill();
         }
     }
-    std::copy_n(own.begin(), Count, lanes);
+}
+
+// Whether a byte has more bits than a symbol, which the words' numbers do not show.
+bool has_wide_symbol(const ladder& codes, const uint8_t* symbols, size_t count)
+{
+    uint8_t seen = 0;
+    for (size_t i = 0; i < count; ++i)
+        seen |= symbols[i];
+    return (seen >> codes.symbol_bits) != 0;
 }
 
 template <size_t Length>
-void read_length(lane_reader* lanes, size_t count, size_t words)
+HWY_FLATTEN void read_length(const ladder& codes, lane_reader* lanes, size_t count, size_t words)
 {
-    for (; count >= 2; count -= 2, lanes += 2)
-        read_lanes<Length, 2>(lanes, words);
-    if (count == 1)
-        read_lanes<Length, 1>(lanes, words);
+    for (size_t i = 0; i < count; ++i)
+        if (has_wide_symbol(codes, lanes[i].in, words * Length))
+            lanes[i].flaws = 1;
+    size_t symbols = most_symbols(lanes, count);
+    while (words > 0) {
+        const stretch next(words, Length, symbols);
+        for (size_t i = 0; i < count; ++i)
+            lanes[i].steer(codes, next);
+        if (next.words == 1)
+            read_stretch<Length, 1>(codes, lanes, count, 1);
+        else if (next.words == 2)
+            read_stretch<Length, 2>(codes, lanes, count, 2);
+        else
+            read_stretch<Length, round_words>(codes, lanes, count, next.words);
+        words -= next.words;
+        symbols -= next.symbols;
+    }
 }
 
 void read_steered(const ladder& codes, lane_reader* lanes, size_t count, size_t words)
 {
     constexpr std::array loops = {read_length<1>, read_length<2>, read_length<4>, read_length<8>};
-    loops[__builtin_ctzll(codes.word_length)](lanes, count, words);
+    loops[__builtin_ctzll(codes.word_length)](codes, lanes, count, words);
 }
 
 } // namespace gr::shaping::HWY_NAMESPACE

@@ -6,9 +6,7 @@
 namespace gr::shaping
 {
 
-constexpr size_t max_lanes = 4;
-
-/// That many words in each lane, from its code. `words` is a power of two.
+/// Steers up to max_lanes lanes in step through that many words each, which leaves their endings.
 void write_words(const ladder& codes, lane_writer* lanes, size_t count, size_t words);
 void read_words(const ladder& codes, lane_reader* lanes, size_t count, size_t words);
 

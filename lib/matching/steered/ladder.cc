@@ -11,19 +11,13 @@ namespace
 {
 
 constexpr size_t max_codes = 1024;
-constexpr size_t coarse_shift = 24;
-
-// Ranking needs about this much more than it carries.
-constexpr int64_t lead = one_bit;
-
-// More than the straight line between powers of two takes off a logarithm.
-constexpr int64_t guard_margin = one_bit / 8;
 
 } // namespace
 
 ladder::ladder(const tables& from, size_t alphabet, const std::vector<size_t>& order)
     : symbol_bits(64 - __builtin_clzll(alphabet - 1)), word_length(8 / symbol_bits),
-      d_thresholds(list_field(from, "thresholds", 1, max_codes - 1, 1, 16 * one_bit)),
+      d_word_shift(64 - symbol_bits * word_length),
+      d_thresholds(list_field(from, "thresholds", 1, max_codes - 1, 1, top_rate)),
       d_capacity(static_cast<int64_t>(field(from, "capacity", 1, 8 * one_bit)))
 {
     const bool exact = (order.size() & (order.size() - 1)) == 0;
@@ -32,6 +26,9 @@ ladder::ladder(const tables& from, size_t alphabet, const std::vector<size_t>& o
             "capacity", "must be less than the symbols hold");
     require(std::is_sorted(d_thresholds.begin(), d_thresholds.end()), "thresholds",
             "must not fall");
+
+    for (size_t i = 0; i < word_length; ++i)
+        d_gather |= uint64_t{1} << (64 - symbol_bits * (i + 1) - 8 * i);
 
     const size_t words = size_t{1} << symbol_bits * word_length;
     place_of.fill(-1);
@@ -62,7 +59,7 @@ ladder::ladder(const tables& from, size_t alphabet, const std::vector<size_t>& o
         d_nearest[i] =
             std::upper_bound(d_thresholds.begin(), d_thresholds.end(), i << coarse_shift) -
             d_thresholds.begin();
-    d_thresholds.push_back(SIZE_MAX);
+    d_thresholds.push_back(top_rate + 1);
 }
 
 void ladder::add_code(const size_t* counts, size_t least)
@@ -86,22 +83,6 @@ void ladder::add_code(const size_t* counts, size_t least)
         std::fill_n(&code.word_at[first], last ? code.word_at.size() - first : count, word);
         first += count;
     }
-}
-
-const tilted_code* ladder::steer(int64_t information, size_t symbols, size_t words) const
-{
-    if (information <= 0)
-        return d_codes.data();
-    const size_t rate = static_cast<size_t>(information + lead) / symbols;
-    size_t nearest = d_nearest[std::min(rate >> coarse_shift, d_nearest.size() - 1)];
-    while (d_thresholds[nearest] <= rate)
-        ++nearest;
-    const int64_t needed = information + guard_margin -
-                           static_cast<int64_t>(symbols - words * word_length) * d_capacity;
-    for (size_t i = nearest; i < d_codes.size(); ++i)
-        if (static_cast<int64_t>(words) * static_cast<int64_t>(d_least[i]) >= needed)
-            return &d_codes[i];
-    return nullptr;
 }
 
 } // namespace gr::shaping

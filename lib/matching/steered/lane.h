@@ -14,13 +14,37 @@
 namespace gr::shaping
 {
 
+/// Lanes that run in step, of one block or of several.
+constexpr size_t max_lanes = 8;
+
 /// What both ends know.
 struct lane {
+    /// Of the range.
+    struct part {
+        uint64_t start;
+        uint64_t size;
+    };
+
+    uint64_t slot_width() const { return range >> slot_bits; }
+
+    part part_of(size_t word) const
+    {
+        const tilted_code::share& share = code->shares[word];
+        return {slot_width() * share.first, slot_width() * share.count + (range & share.remainder)};
+    }
+
     /// log2 of the inputs that are left, on a straight line between powers of two.
     int64_t information() const
     {
         return (static_cast<int64_t>(bits) - static_cast<int64_t>(position) - 1) * one_bit +
                static_cast<int64_t>(range >> 30);
+    }
+
+    /// Picks the code for a stretch, and counts its symbols as gone.
+    void steer(const ladder& codes, const stretch& next)
+    {
+        code = codes.steer(information(), symbols, next);
+        symbols -= next.symbols;
     }
 
     /// The low bits of the range that lie past the input's end. Only near that end is this valid.
@@ -44,27 +68,47 @@ struct lane_writer : lane {
         point = read_bits(input, 0, 62);
     }
 
-    template <size_t Length>
-    void write_word(const ladder& codes)
+    /// The slot that holds the point.
+    size_t exact_slot() const { return point / slot_width(); }
+
+    /// The same, or rarely a neighbour. It takes longer to arrive than exact_slot(), but many
+    /// processors run several such divisions at once, and only one of integers.
+    size_t likely_slot() const
     {
-        const uint64_t slot = range >> slot_bits;
-        const uint8_t word = code->word_at[point / slot];
-        const tilted_code::share& share = code->shares[word];
-        point -= slot * share.first;
-        range = slot * share.count + (range & share.remainder);
+        // Both lie below 2^63, and signed numbers convert in one instruction.
+        const auto dividend = static_cast<double>(static_cast<int64_t>(point));
+        const auto divisor = static_cast<double>(static_cast<int64_t>(slot_width()));
+        return static_cast<int64_t>(dividend / divisor);
+    }
+
+    /// `slot` may be wrong, which costs only time.
+    template <size_t Length>
+    void write_word(const ladder& codes, size_t slot)
+    {
+        uint8_t word = code->word_at[slot];
+        part chosen = part_of(word);
+        // The difference wraps round if the point lies before the part.
+        if (__builtin_expect(point - chosen.start >= chosen.size, 0)) {
+            word = code->word_at[exact_slot()];
+            chosen = part_of(word);
+        }
+        point -= chosen.start;
+        range = chosen.size;
         std::memcpy(out, &codes.spelling[word], Length);
         out += Length;
     }
 
-    void write_unshaped(const ladder& codes)
+    void write_unshaped(const ladder& codes, size_t words)
     {
-        const uint64_t part = (range - 1) / codes.unshaped.size() + 1;
-        const uint64_t place = point / part;
-        point -= place * part;
-        range = std::min(part, range - place * part);
-        std::memcpy(out, &codes.spelling[codes.unshaped[place]], codes.word_length);
-        out += codes.word_length;
-        refill();
+        for (size_t word = 0; word < words; ++word) {
+            const uint64_t size = (range - 1) / codes.unshaped.size() + 1;
+            const uint64_t place = point / size;
+            point -= place * size;
+            range = std::min(size, range - place * size);
+            std::memcpy(out, &codes.spelling[codes.unshaped[place]], codes.word_length);
+            out += codes.word_length;
+            refill();
+        }
     }
 
     void refill()
@@ -85,48 +129,42 @@ struct lane_writer : lane {
 
 struct lane_reader : lane {
     /// `zeros` holds the input as a number, the highest limb first, after one spare limb.
-    void start(const ladder& codes, const uint8_t* symbols_in, uint64_t* zeros)
+    void start(const uint8_t* symbols_in, uint64_t* zeros)
     {
         in = symbols_in;
         limbs = zeros;
-        const size_t width = codes.symbol_bits;
-        for (size_t i = 0; i < codes.word_length; ++i) {
-            symbol_mask |= ((uint64_t{1} << width) - 1) << 8 * i;
-            gather |= uint64_t{1} << (64 - width * (i + 1) - 8 * i);
-        }
-        word_shift = 64 - width * codes.word_length;
     }
 
-    /// One product moves the symbols side by side.
-    size_t next_word(size_t length)
+    size_t next_word(const ladder& codes, size_t length)
     {
         uint64_t spelled = 0;
         std::memcpy(&spelled, in, length);
         in += length;
-        seen |= spelled;
-        return spelled * gather >> word_shift;
+        return codes.word_of(spelled);
     }
 
     /// Returns how far the range's start has moved.
     template <size_t Length>
-    uint64_t read_word()
+    uint64_t read_word(const ladder& codes)
     {
-        const tilted_code::share& share = code->shares[next_word(Length)];
-        const uint64_t slot = range >> slot_bits;
-        unused |= share.unused;
-        range = slot * share.count + (range & share.remainder);
-        return slot * share.first;
+        const size_t word = next_word(codes, Length);
+        const part chosen = part_of(word);
+        flaws |= code->shares[word].unused;
+        range = chosen.size;
+        return chosen.start;
     }
 
-    void read_unshaped(const ladder& codes)
+    void read_unshaped(const ladder& codes, size_t words)
     {
-        const int found = codes.place_of[next_word(codes.word_length)];
-        const uint64_t place = std::max(found, 0);
-        const uint64_t part = (range - 1) / codes.unshaped.size() + 1;
-        unused |= found < 0 ? 1 : 0;
-        range = std::min(part, range - place * part);
-        add(place * part);
-        refill();
+        for (size_t word = 0; word < words; ++word) {
+            const int found = codes.place_of[next_word(codes, codes.word_length)];
+            const uint64_t place = std::max(found, 0);
+            const uint64_t size = (range - 1) / codes.unshaped.size() + 1;
+            flaws |= found < 0 ? 1 : 0;
+            range = std::min(size, range - place * size);
+            add(place * size);
+            refill();
+        }
     }
 
     /// Each range lies within the one before, so no carry leaves the number.
@@ -149,15 +187,9 @@ struct lane_reader : lane {
         position += shift;
     }
 
-    bool is_clean() const { return unused == 0 && (seen & ~symbol_mask) == 0; }
-
     const uint8_t* in = nullptr;
     uint64_t* limbs = nullptr;
-    uint64_t symbol_mask = 0;
-    uint64_t gather = 0;
-    size_t word_shift = 0;
-    uint64_t seen = 0;
-    unsigned unused = 0;
+    uint16_t flaws = 0; ///< not 0 after a word that the encoder would not write there
 };
 
 } // namespace gr::shaping

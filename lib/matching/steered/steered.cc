@@ -16,8 +16,11 @@ namespace gr::shaping
 namespace
 {
 
-// A long block is cut into lanes of at least this many symbols, which are written side by side.
-constexpr size_t lane_symbols = 5400;
+// A long block is cut into lanes, so that even one block has work to interleave.
+constexpr size_t least_lane_symbols = 5400;
+constexpr size_t max_block_lanes = 4;
+
+static_assert(max_block_lanes <= max_lanes && max_lanes <= max_batch);
 
 struct steering {
     steering(const tables& from, size_t alphabet, const std::vector<size_t>& order)
@@ -49,17 +52,20 @@ class steered final : public mapping
 public:
     steered(size_t m, size_t n, size_t alphabet, std::shared_ptr<const steering> shared)
         : mapping(m, n, alphabet), d_shared(std::move(shared)),
-          d_lanes(std::clamp<size_t>(n / lane_symbols, 1, max_lanes))
+          d_lanes(std::clamp<size_t>(n / least_lane_symbols, 1, max_block_lanes))
     {
         const ladder& codes = d_shared->codes;
         require(codes.fits(m, n), "m", "does not fit in n symbols");
         if (!codes.fits(ceil_div(m, d_lanes), n / d_lanes))
             d_lanes = 1;
-        const size_t longest = n / d_lanes + n % d_lanes;
+        d_lane_symbols = n / d_lanes;
+        for (size_t i = 0; i <= d_lanes; ++i)
+            d_first_bit[i] = m * i / d_lanes;
+        const size_t longest = d_lane_symbols + n % d_lanes;
         d_words =
             ceil_div(longest - std::min(longest, d_shared->ranking.longest), codes.word_length);
         // The bits may run out just as the first stretch begins, which then goes on with zeros.
-        d_limbs = (ceil_div(m, d_lanes) + slot_bits * stretch(d_words)) / 64 + 6;
+        d_limbs = (ceil_div(m, d_lanes) + slot_bits * stretch_words(d_words)) / 64 + 6;
     }
 
     std::unique_ptr<mapping> resized(size_t bits, size_t symbols) const override
@@ -67,57 +73,82 @@ public:
         return std::make_unique<steered>(bits, symbols, alphabet, d_shared);
     }
 
-    size_t scratch_words() const override { return d_lanes * d_limbs; }
+    size_t scratch_words(size_t blocks) const override { return blocks * d_lanes * d_limbs; }
+    size_t encode_batch() const override { return max_lanes / d_lanes; }
+    size_t decode_batch() const override { return max_lanes / d_lanes; }
 
     status encode(const uint8_t* bits, uint8_t* symbols, uint64_t* scratch) const override
     {
-        std::array<lane_writer, max_lanes> all;
-        for (size_t i = 0; i < d_lanes; ++i) {
-            lay_out(all[i], i);
-            all[i].start(own_bits(bits, i, scratch + i * d_limbs), symbols + i * (n / d_lanes));
-        }
-        run(all, write_words, &lane_writer::write_unshaped);
-        for (size_t i = 0; i < d_lanes; ++i)
-            d_shared->ranking.write(all[i].last_index(), all[i].symbols, all[i].out);
-        return status::ok;
+        status outcome = status::ok;
+        encode_many(bits, 0, 1, symbols, &outcome, scratch);
+        return outcome;
     }
 
     status decode(const uint8_t* symbols, uint8_t* bits, uint64_t* scratch) const override
     {
-        std::array<lane_reader, max_lanes> all;
-        std::fill_n(scratch, scratch_words(), 0);
-        for (size_t i = 0; i < d_lanes; ++i) {
-            lay_out(all[i], i);
-            all[i].start(d_shared->codes, symbols + i * (n / d_lanes), scratch + i * d_limbs);
+        status outcome = status::ok;
+        decode_many(symbols, 1, bits, 0, &outcome, scratch);
+        return outcome;
+    }
+
+    void encode_many(const uint8_t* bits, size_t stride, size_t blocks, uint8_t* symbols,
+                     status* outcome, uint64_t* scratch) const override
+    {
+        std::array<lane_writer, max_lanes> lanes;
+        size_t count = 0;
+        for (size_t block = 0; block < blocks; ++block) {
+            for (size_t i = 0; i < d_lanes; ++i, ++count) {
+                lay_out(lanes[count], i);
+                lanes[count].start(own_bits(bits + block * stride, i, scratch + count * d_limbs),
+                                   symbols + block * n + i * d_lane_symbols);
+            }
         }
-        run(all, read_words, &lane_reader::read_unshaped);
-        bool valid = true;
-        for (size_t i = 0; i < d_lanes; ++i) {
-            valid &= all[i].is_clean() && finish(all[i]);
-            append(all[i], first_bit(i), bits);
+        write_words(d_shared->codes, lanes.data(), count, d_words);
+
+        std::array<ending::request, max_lanes> endings;
+        for (size_t i = 0; i < count; ++i)
+            endings[i] = {lanes[i].last_index(), lanes[i].symbols, lanes[i].out};
+        d_shared->ranking.write(endings.data(), count);
+        std::fill_n(outcome, blocks, status::ok);
+    }
+
+    void decode_many(const uint8_t* symbols, size_t blocks, uint8_t* bits, size_t stride,
+                     status* outcome, uint64_t* scratch) const override
+    {
+        std::fill_n(scratch, scratch_words(blocks), 0);
+        std::array<lane_reader, max_lanes> lanes;
+        size_t count = 0;
+        for (size_t block = 0; block < blocks; ++block) {
+            for (size_t i = 0; i < d_lanes; ++i, ++count) {
+                lay_out(lanes[count], i);
+                lanes[count].start(symbols + block * n + i * d_lane_symbols,
+                                   scratch + count * d_limbs);
+            }
         }
-        return valid ? status::ok : status::invalid;
+        read_words(d_shared->codes, lanes.data(), count, d_words);
+
+        for (size_t block = 0; block < blocks; ++block) {
+            bool valid = true;
+            for (size_t i = 0; i < d_lanes; ++i) {
+                lane_reader& one = lanes[block * d_lanes + i];
+                valid &= one.flaws == 0 && finish(one);
+                append(one, d_first_bit[i], bits + block * stride);
+            }
+            outcome[block] = valid ? status::ok : status::invalid;
+        }
     }
 
 private:
-    // Words from one code. Short stretches near the end leave little to make up for.
-    static size_t stretch(size_t words_left)
-    {
-        return size_t{1} << (63 - __builtin_clzll(std::max<size_t>(words_left / 8, 1)));
-    }
-
-    size_t first_bit(size_t index) const { return m * index / d_lanes; }
-
     void lay_out(lane& one, size_t index) const
     {
-        one.bits = first_bit(index + 1) - first_bit(index);
-        one.symbols = n / d_lanes + (index + 1 == d_lanes ? n % d_lanes : 0);
+        one.bits = d_first_bit[index + 1] - d_first_bit[index];
+        one.symbols = index + 1 == d_lanes ? n - index * d_lane_symbols : d_lane_symbols;
     }
 
     // A lane's bits, followed by zeros.
     const uint8_t* own_bits(const uint8_t* bits, size_t index, uint64_t* limbs) const
     {
-        const size_t first = first_bit(index), count = first_bit(index + 1) - first;
+        const size_t first = d_first_bit[index], count = d_first_bit[index + 1] - first;
         const uint8_t* from = bits + first / 8;
         size_t i = 0;
         for (; 64 * i < count; ++i) {
@@ -128,29 +159,6 @@ private:
         }
         std::fill(limbs + i, limbs + d_limbs, 0);
         return reinterpret_cast<const uint8_t*>(limbs);
-    }
-
-    template <class Lane, class Shaped, class Unshaped>
-    void run(std::array<Lane, max_lanes>& all, Shaped shaped, Unshaped unshaped) const
-    {
-        const ladder& codes = d_shared->codes;
-        for (size_t left = d_words, words = 0; left > 0; left -= words) {
-            words = stretch(left);
-            bool together = true;
-            for (size_t i = 0; i < d_lanes; ++i) {
-                all[i].code = codes.steer(all[i].information(), all[i].symbols, words);
-                all[i].symbols -= words * codes.word_length;
-                together &= all[i].code != nullptr;
-            }
-            if (together)
-                shaped(codes, all.data(), d_lanes, words);
-            for (size_t i = 0; !together && i < d_lanes; ++i) {
-                if (all[i].code != nullptr)
-                    shaped(codes, &all[i], 1, words);
-                for (size_t word = 0; all[i].code == nullptr && word < words; ++word)
-                    (all[i].*unshaped)(codes);
-            }
-        }
     }
 
     // Writes a lane's bits from a position on, where there are zeros.
@@ -190,8 +198,10 @@ private:
     }
 
     std::shared_ptr<const steering> d_shared;
-    size_t d_lanes;
-    size_t d_words; // in each lane, before its ending
+    size_t d_lanes;                                        // in a block
+    size_t d_lane_symbols;                                 // the last lane also has the remainder
+    std::array<size_t, max_block_lanes + 1> d_first_bit{}; // of each lane, and then m
+    size_t d_words;                                        // in each lane, before its ending
     size_t d_limbs;
 };
 
