@@ -12,12 +12,10 @@ from ...arguments import Floats, frozen, integer
 from ...targets import exact
 from ...targets.target import Target
 from ..design import MAX_N, Design, Fields, fitting_m
+from .cost import MOST_COUNTED_BITS, cost_bound, counted_cost
 from .steering import Steering
 
 _steering_for = lru_cache(maxsize=16)(Steering)
-
-_GRID_ALLOWANCE = 0.5
-"""Bit a lane, by which the divergence is raised unless it is exact."""
 
 
 class Steered(Design):
@@ -92,23 +90,34 @@ class Steered(Design):
         if self._has_few_inputs:
             symbols = self.encode(np.arange(1 << self.m)[:, None] >> np.arange(self.m) & 1)
             return frozen(np.bincount(symbols.ravel(), minlength=self.alphabet) / symbols.size)
-        counts = self._target.by_symbol(self._steering.mean_counts(self.m, self.n))
+        by_rank = self._steering.mean_counts(self.m, self.n, self._steering.coarse_grid)
+        counts = self._target.by_symbol(by_rank)
         return frozen(counts / counts.sum())
+
+    @property
+    def _is_all_ending(self) -> bool:
+        return self.n <= self._steering.ending.longest
+
+    @cached_property
+    def _block_cost(self) -> float:
+        if self._is_all_ending:
+            return self.n * self._target.cost(self.distribution[list(self._target.order)])
+        if self.m <= MOST_COUNTED_BITS:
+            return counted_cost(self, self._steering)
+        return cost_bound(self, self._steering)
 
     @property
     def divergence(self) -> float:
         """Informational divergence from the target, in bit per symbol.
 
-        It is exact for up to 16 bits, and for a block that is all ending. Otherwise it comes from
-        a grid, and is raised by half a bit a lane, which is several times the grid's error.
+        It is exact if m is at most 16, or if there are at most 2^62 sequences of n symbols.
+        Otherwise it is an upper bound: a numerical result, raised by more than its estimated error.
         """
-        allowance = _GRID_ALLOWANCE * self._steering.lanes(self.m, self.n) / self.n
-        cost = self._target.cost(self.distribution[list(self._target.order)])
-        return max(cost - self.rate, 0.0) + (0 if self.divergence_is_exact else allowance)
+        return max(self._block_cost - self.m, 0.0) / self.n
 
     @property
     def divergence_is_exact(self) -> bool:
-        return self._has_few_inputs or self.n <= self._steering.ending.longest
+        return self._is_all_ending or self.m <= MOST_COUNTED_BITS
 
     def __repr__(self) -> str:
         return super().__repr__().replace(type(self).__name__, "B2B", 1)
