@@ -2,6 +2,7 @@
 """Steered b2b on one core: speed, energy gap on encoded random data, and the cost of a design."""
 
 import os
+import tempfile
 import time
 import timeit
 
@@ -14,6 +15,7 @@ from matplotlib.ticker import LogLocator
 from . import measure
 
 TARGETS = ((2, 0.722), (4, 1.5), (8, 2.667))
+PEER_BATCHES = (20, 200, 2000)  # blocks in a call of pyrsess; the fastest counts
 PLOT = "MATCHERS_PLOT"
 
 
@@ -44,16 +46,39 @@ def energy_gap(design):
 def speed():
     if not (pyrsess := measure.peer("pyrsess")):
         return
-    design = steered(mb(4, 1.5), 21600)
-    jobs = measure.peer_jobs(pyrsess.ESS(1120, 96, 8), 2000)
-    jobs |= measure.codec_jobs("batch", design, 2_000_000)
-    jobs |= measure.codec_jobs("one block", design, design.n)
-    jobs |= measure.codec_jobs("ten times n", design.resized(10 * design.n), 2_000_000)
-    found = measure.rates(jobs)
-    for name in ("batch", "one block", "ten times n"):
-        for way in ("encode", "decode"):
-            ours, theirs = found[f"{name} {way}"], found[f"peer {way}"]
-            measure.report(f"{name} {way}", ours, theirs, "Msymbol/s", "pyrsess")
+    default = steered(mb(4, 1.5), 1024)
+    long = default.resized(21600)
+    jobs = measure.codec_jobs("n=1024 batch", default, 2_000_000)
+    jobs |= measure.codec_jobs("n=1024 one block", default, default.n)
+    with tempfile.TemporaryDirectory() as folder:
+        jobs |= stream_jobs("n=1024 stream", default, False, folder)
+        jobs |= stream_jobs("n=1024 packed", default, True, folder)
+        jobs |= measure.codec_jobs("n=21600 batch", long, 2_000_000)
+        jobs |= measure.codec_jobs("n=21600 one block", long, long.n)
+        jobs |= measure.codec_jobs("n=216000 batch", long.resized(10 * long.n), 2_000_000)
+        ours = list(jobs)
+        for size in PEER_BATCHES:
+            for name, job in measure.peer_jobs(pyrsess.ESS(1120, 96, 8), size).items():
+                jobs[name, size] = job
+        found = measure.rates(jobs)
+    for name in ours:
+        way = name.split()[-1]
+        theirs = max(found[f"peer {way}", size] for size in PEER_BATCHES)
+        measure.report(name, found[name], theirs, "Msymbol/s", "pyrsess")
+
+
+def stream_jobs(name, design, packed, folder):
+    """Whole flowgraphs: their start, their source and their sink count against the block."""
+    bits, blocks = measure.rng.integers(0, 2, (2048, design.m), np.uint8), 65536
+    data = np.packbits(bits) if packed else bits
+    data_items, symbols = blocks * data.size // len(bits), blocks * design.n
+    matching = measure.stream_job(
+        data, data_items, lambda: [shaping.matcher_bb(design, packed)], folder
+    )
+    dematching = measure.stream_job(
+        design.encode(bits), symbols, lambda: [shaping.dematcher_bb(design, packed)], folder
+    )
+    return {f"{name} encode": (matching, symbols), f"{name} decode": (dematching, symbols)}
 
 
 def design_cost():
