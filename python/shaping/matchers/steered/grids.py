@@ -86,7 +86,7 @@ class FineGrid:
         if (code, words) not in self._carried:
             if words > 1:
                 half = self._carried_by(code, words // 2)
-                step = self._step_for(2 * np.ptp(half[0]))
+                step = self._step_for(2 * float(np.ptp(half[0])))
                 spread = _without_tails(*_sum_of(half, half, step))
             else:
                 values, weights = _carried_by_word(self._ladder, code)
@@ -97,7 +97,7 @@ class FineGrid:
     def after(self, left: Floats, weights: Floats, codes: Integers, words: int) -> Spread:
         carried = {code: self._carried_by(code, words) for code in np.unique(codes).tolist()}
         widest = max(np.ptp(values) for values, _ in carried.values())
-        step = self._step_for(np.ptp(left) + widest)
+        step = self._step_for(float(np.ptp(left) + widest))
         parts = [
             _sum_of((left[codes == code], weights[codes == code]), (-values, chances), step)
             for code, (values, chances) in carried.items()
