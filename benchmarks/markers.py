@@ -74,7 +74,7 @@ def compare_in_fading():
 def compare_speed():
     length, symbols = 1024, 2_000_000
     data = np.exp(0.5j * np.pi * (measure.rng.integers(4, size=100 * length) + 0.5))
-    taps = filter.firdes.root_raised_cosine(32, 128, 1, 0.35, 11 * 128)
+    taps = filter.firdes.root_raised_cosine(32, 128, 1, 0.35, 1440)
     pulse = filter.firdes.root_raised_cosine(4, 4, 1, 0.35, 45)
     with tempfile.TemporaryDirectory() as folder, measure.one_core():
         shaped = through(data, filter.interp_fir_filter_ccf(4, pulse))

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.native
 
 LINK = shaping.Link(64, 4.0, crc=True)
 SHORT = shaping.Link(16, 2.5, "steered", "short", crc=True)
-MATCHED = filter.firdes.root_raised_cosine(32, 128, 1, 0.35, 11 * 128)
+MATCHED = filter.firdes.root_raised_cosine(32, 128, 1, 0.35, 1440)
 
 
 def qpsk(rng, *shape):
@@ -57,7 +57,7 @@ def design_on(kind, size, n=1024):
 
 
 def polyphase():
-    return digital.pfb_clock_sync_ccf(4, 0.02, MATCHED, 32, 16, 1.5, 1)
+    return digital.pfb_clock_sync_ccf(4, 0.01, MATCHED, 32, 16, 1.5, 1)
 
 
 def gardner():
