@@ -39,6 +39,7 @@ from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmi
 from .blocks.stock import constellation
 from .blocks.transceiver import transceiver
 from .link.codes.ldpc import Ldpc
+from .link.constellations.constellation import Constellation
 from .link.constellations.quadrant import Quadrant
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
@@ -66,6 +67,7 @@ __all__ = [
     "B2B",
     "CCDM",
     "ESS",
+    "Constellation",
     "Design",
     "FixedToVariable",
     "Frame",

@@ -2,38 +2,55 @@
 """What a shaped constellation can carry over Gaussian noise.
 
 A target gives the probabilities of the amplitudes 1, 3, 5, ... of I and of Q, or of the points of a
-Quadrant; signs are uniform.
+Quadrant; signs are uniform. With a Constellation, it has a probability for each point.
 SNR is Es/N0 in dB, and rates are in bit per complex symbol.
 """
 
 import math
+import warnings
+from decimal import Decimal
+from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, choice, real
+from ..targets import exact
+from ..targets.least_cost import tilted
 from ..targets.maxwell_boltzmann import maxwell_boltzmann, mean_energy
 from ..targets.points import point_target
 from ..targets.target import Target, entropy
-from .constellations.quadrant import Quadrant
+from ..targets.whole import looks_like_whole, point_probabilities
+from .constellations.constellation import Constellation
+from .constellations.information import point_rate
+from .constellations.quadrant import Quadrant, mirrored
 
 AMPLITUDES = {16: 2, 64: 4, 256: 8, 1024: 16}
 """Amplitudes in each QAM order."""
 
+_FLATTEST = -32  # the step of a Constellation's search that stands for the uniform target
 
-def mutual_information(target: ArrayLike, snr_db: float, quadrant: Quadrant | None = None) -> float:
+
+def mutual_information(
+    target: ArrayLike, snr_db: float, quadrant: Quadrant | Constellation | None = None
+) -> float:
     """The most that any receiver can get."""
     if quadrant is not None:
-        return _quadrant_rate(target, snr_db, quadrant, symbolwise=True)
+        return _rate_on(quadrant, target, snr_db, symbolwise=True)
+    _warn_unless_amplitudes(target, "mutual_information")
     p, weights, posterior = _channel(target, snr_db)
     right = np.einsum("xnx->xn", posterior)
     return 2 * (entropy(p) + float(np.sum(weights * _log2(right))))
 
 
-def bit_metric_rate(target: ArrayLike, snr_db: float, quadrant: Quadrant | None = None) -> float:
+def bit_metric_rate(
+    target: ArrayLike, snr_db: float, quadrant: Quadrant | Constellation | None = None
+) -> float:
     """What a receiver gets from one soft value for each bit of the label."""
     if quadrant is not None:
-        return _quadrant_rate(target, snr_db, quadrant, symbolwise=False)
+        return _rate_on(quadrant, target, snr_db, symbolwise=False)
+    _warn_unless_amplitudes(target, "bit_metric_rate")
     p, weights, posterior = _channel(target, snr_db)
     if len(p).bit_count() != 1:
         raise ValueError(f"target must have 2, 4, 8, ... amplitudes for labels, not {len(p) // 2}")
@@ -46,12 +63,15 @@ def bit_metric_rate(target: ArrayLike, snr_db: float, quadrant: Quadrant | None 
     return 2 * max(rate, 0.0)
 
 
-def best_target(qam: int | Quadrant, snr_db: float, metric: str = "bit") -> Floats:
+def best_target(qam: int | Quadrant | Constellation, snr_db: float, metric: str = "bit") -> Floats:
     """The Maxwell-Boltzmann target with the highest "bit"-metric or "symbol"-metric rate.
 
-    Its entropy is a multiple of 0.005 bit, so that rounding does not reach the result.
+    It is over the amplitudes of a QAM, or over the points of a Quadrant or Constellation. The
+    search takes fixed steps, so that rounding does not reach the result.
     """
     symbolwise = choice("metric", metric, ("bit", "symbol")) == "symbol"
+    if isinstance(qam, Constellation):
+        return _best_over_constellation(qam, snr_db, symbolwise)
     if isinstance(qam, Quadrant):
         return _best_over_points(qam, snr_db, symbolwise)
     size = AMPLITUDES[choice("qam", qam, AMPLITUDES)]
@@ -74,7 +94,7 @@ def _best_over_points(quadrant: Quadrant, snr_db: float, symbolwise: bool) -> Fl
         return point_target(quadrant.points, max(most - step / 200, least, 0.005))
 
     def score(step: int) -> tuple[float, int]:
-        return round(_quadrant_rate(target(step), snr_db, quadrant, symbolwise), 9), -step
+        return round(_rate_on(quadrant, target(step), snr_db, symbolwise), 9), -step
 
     best = 0
     for spacing, reach in (
@@ -87,33 +107,53 @@ def _best_over_points(quadrant: Quadrant, snr_db: float, symbolwise: bool) -> Fl
     return target(best)
 
 
-def _quadrant_rate(target: ArrayLike, snr_db: float, quadrant: Quadrant, symbolwise: bool) -> float:
-    """By symmetry it is enough to send the first quadrant. The noise is on a Gauss-Hermite grid."""
-    if not isinstance(quadrant, Quadrant):
-        raise TypeError("quadrant must be a shaping.Quadrant(points)")
-    p, first = Target.of(target).probabilities, quadrant.points
-    if len(p) != len(first):
+def _best_over_constellation(points: Constellation, snr_db: float, symbolwise: bool) -> Floats:
+    """Its parameter is a whole power of 2**(1/8), over the largest point's energy."""
+    costs = points.costs(2)
+
+    def target(step: int) -> Floats:
+        parameter = exact.CONTEXT.power(2, Decimal(step) / 8) if step > _FLATTEST else Decimal(0)
+        return np.array(tilted(costs, parameter), float)
+
+    @cache
+    def score(step: int) -> tuple[float, int]:
+        p = target(step)
+        if entropy(p) < 0.01:
+            return -1, -step
+        return round(_rate_on(points, p, snr_db, symbolwise), 9), -step
+
+    best = max(range(_FLATTEST, 81, 16), key=score)
+    for spacing in (8, 4, 2, 1):
+        best = max((best - spacing, best, best + spacing), key=score)
+    return target(best)
+
+
+def _rate_on(points: Any, target: ArrayLike, snr_db: float, symbolwise: bool) -> float:
+    snr_db = real("snr_db", snr_db, -50, 100)
+    if isinstance(points, Constellation):
+        p = point_probabilities(target, len(points))
+        return point_rate(points.points, points.labels, p, snr_db, symbolwise)
+    if not isinstance(points, Quadrant):
+        raise TypeError("quadrant must be a shaping.Constellation(points) or a shaping.Quadrant")
+    p = Target.of(target).probabilities
+    if len(p) != len(points):
         raise ValueError(
-            f"target must have a probability for each of the quadrant's {len(first)} points"
+            f"target must have a probability for each of the quadrant's {len(points)} points; "
+            "with shaping.Constellation(quadrant) it has one for each point of all four"
         )
-    first = first / math.sqrt(p @ abs(first) ** 2 / 10 ** (real("snr_db", snr_db, -50, 100) / 10))
-    points = np.r_[first, -first.conj(), first.conj(), -first]
-    labels = np.add.outer(np.arange(4) << quadrant.label_bits, quadrant.labels).ravel()
-    bits = labels[:, None] >> np.arange(quadrant.label_bits + 2) & 1
-    nodes, shares = np.polynomial.hermite.hermgauss(16)
-    noise, weights = (
-        np.add.outer(nodes, 1j * nodes).ravel(),
-        np.outer(shares, shares).ravel() / np.pi,
-    )
-    rate = entropy(p) + 2
-    for sent in np.flatnonzero(p):
-        (near,) = (abs(points - first[sent]) < 12).nonzero()
-        joint = np.tile(p, 4)[near] * np.exp(
-            -(abs(first[sent] + noise[:, None] - points[near]) ** 2)
+    whole, labels = mirrored(points.points, points.labels)
+    return point_rate(whole, labels, np.tile(p, 4) / 4, snr_db, symbolwise, by_symmetry=4)
+
+
+def _warn_unless_amplitudes(target: ArrayLike, function: str) -> None:
+    p = Target.of(target).probabilities
+    if looks_like_whole(p):
+        warnings.warn(
+            f"target is read as one over the amplitudes 1, 3, 5, ... of {4 * len(p) ** 2}-QAM, but "
+            f"looks like one over all points or signed levels. For that, use {function}(target, "
+            "snr_db, shaping.Constellation(points))",
+            stacklevel=3,
         )
-        same = (near == sent)[:, None] if symbolwise else bits[near] == bits[sent]
-        rate += p[sent] * float(weights @ _log2(joint @ same / joint.sum(1, keepdims=True)).sum(1))
-    return max(rate, 0.0)
 
 
 def capacity_snr(bits_per_symbol: float) -> float:

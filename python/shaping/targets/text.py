@@ -19,6 +19,8 @@ import numpy as np
 
 from ..arguments import Floats
 from ..files import MAX_BYTES, PathLike, decode_text, read_small
+from .array_files import named_arrays
+from .point_columns import Array, role_of
 from .target import MAX_ALPHABET, Target
 
 _DECIMAL = r"[+-]?(?:\d{1,40}\.?\d{0,60}|\.\d{1,60})(?:[eE][+-]?\d{1,3})?"
@@ -31,7 +33,7 @@ _Series = list[tuple[int, str]]  # cells, each with its line number
 
 
 def read_target(source: PathLike) -> Floats:
-    """The probabilities in a text such as "80%, 20%", or in a CSV, text, JSON or .npy file.
+    """The probabilities in a text such as "80%, 20%", or in a file: text, JSON, NumPy's or .mat.
 
     A string is a file name if such a file exists. Text is never evaluated.
     """
@@ -41,6 +43,8 @@ def read_target(source: PathLike) -> Floats:
         return _from_text(source).probabilities
     data = read_small(source, "a target")
     try:
+        if arrays := named_arrays(data):
+            return _from_named_arrays(arrays).probabilities
         is_array = data.startswith(b"\x93NUMPY")
         return (_from_array(data) if is_array else _from_text(decode_text(data))).probabilities
     except (TypeError, ValueError) as error:
@@ -64,6 +68,22 @@ def _from_array(data: bytes) -> Target:
             f"target must be a row, a column or a grid, not an array of shape {array.shape}"
         )
     return Target.of(array.squeeze())
+
+
+def _from_named_arrays(arrays: dict[str, Array]) -> Target:
+    """The array that is named as probabilities are, or else the only one that is a distribution."""
+    named = [name for name in arrays if role_of(name.rpartition(".")[2]) == "probability"]
+    targets, failures = {}, []
+    for name in named or arrays:
+        try:
+            targets[name] = Target.of(arrays[name])
+        except (TypeError, ValueError) as error:
+            failures.append(f"{name}: {error}")
+    if len(set(targets.values())) > 1:
+        raise ValueError(f"target is ambiguous: it may be {' or '.join(targets)}; keep one")
+    if not targets:
+        raise ValueError(failures[0])
+    return targets.popitem()[1]
 
 
 def _from_text(text: str) -> Target:

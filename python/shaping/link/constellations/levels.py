@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What each bit of a label does to its point. Level 0 is the highest bit.
+
+The answers fix mappings, so they are worked out in integers.
+"""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...targets.target import MAX_ALPHABET
+
+Grid = dict[int, tuple[int, int]]
+"""I and Q of each label's point."""
+
+
+class _Flip(NamedTuple):
+    """The mean squares of what changing one bit does."""
+
+    moved: Fraction
+    resized: Fraction
+    is_always_a_label: bool
+
+
+def mask(grid: Grid, levels: Iterable[int]) -> int:
+    return sum(1 << (_bits(grid) - 1 - level) for level in levels)
+
+
+def by_strength(grid: Grid) -> tuple[int, ...]:
+    """From the level that moves a point least; of equal ones, the last first."""
+    flips = _flips(grid)
+    return tuple(sorted(range(len(flips)), key=lambda level: (flips[level].moved, -level)))
+
+
+def signs(grid: Grid) -> tuple[int, ...]:
+    """The levels that change the size by under a tenth of the move and of the size itself.
+
+    While more points are left than a matcher has symbols, the level that changes it least joins.
+    """
+    flips = _flips(grid)
+    power = Fraction(sum(i * i + q * q for i, q in grid.values()), len(grid))
+    usable = [level for level in by_strength(grid)[::-1] if flips[level].is_always_a_label]
+    found = [
+        level for level in usable if 100 * flips[level].resized <= min(flips[level].moved, power)
+    ]
+    for level in sorted(usable, key=lambda level: flips[level].resized):
+        if (len(grid) >> len(found)) > MAX_ALPHABET and level not in found:
+            found.append(level)
+    return tuple(level for level in usable if level in found)
+
+
+def _bits(grid: Grid) -> int:
+    return (len(grid) - 1).bit_length()
+
+
+def _flips(grid: Grid) -> list[_Flip]:
+    sizes = {label: math.isqrt(i * i + q * q) for label, (i, q) in grid.items()}
+    flips = []
+    for level in range(_bits(grid)):
+        bit = mask(grid, [level])
+        pairs = [(label, label ^ bit) for label in grid if label ^ bit in grid]
+        moved = sum(
+            (grid[a][0] - grid[b][0]) ** 2 + (grid[a][1] - grid[b][1]) ** 2 for a, b in pairs
+        )
+        resized = sum((sizes[a] - sizes[b]) ** 2 for a, b in pairs)
+        # More than half of the labels are in use, so there is a pair.
+        count = len(pairs)
+        flips.append(_Flip(Fraction(moved, count), Fraction(resized, count), count == len(grid)))
+    return flips
