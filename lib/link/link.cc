@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/shaping/link.h>
 
+#include "link/any_points.h"
 #include "link/qam.h"
 #include "link/quadrant.h"
 #include "matching/bits.h"
@@ -57,33 +58,45 @@ float* llr_buffer(size_t count)
 link::link(ldpc code, std::optional<codec> matcher, const std::vector<double>& distribution,
            const std::vector<size_t>& order)
     : d_code(std::move(code)), d_matcher(std::move(matcher)),
-      d_arguments(std::make_shared<arguments>(arguments{{}, {}, distribution, order})),
+      d_arguments(std::make_shared<point_plan>(point_plan{{}, {}, distribution, order, {}})),
       d_points(std::make_shared<qam>(d_code.n(), distribution, order))
 {
-    fit_together(distribution.size(), order);
+    fit_together(1, order.back() == 0);
 }
 
 link::link(ldpc code, std::optional<codec> matcher, const std::vector<std::complex<double>>& points,
            const std::vector<size_t>& labels, const std::vector<double>& distribution,
            const std::vector<size_t>& order)
     : d_code(std::move(code)), d_matcher(std::move(matcher)),
-      d_arguments(std::make_shared<arguments>(arguments{points, labels, distribution, order})),
+      d_arguments(
+          std::make_shared<point_plan>(point_plan{points, labels, distribution, order, {}})),
       d_points(std::make_shared<quadrant>(d_code.n(), points, labels, distribution, order))
 {
     if (!d_matcher && points.size() != size_t{1} << (order.size() - 1))
         throw std::invalid_argument("without a matcher, every label needs a point");
-    fit_together(distribution.size(), order);
+    fit_together(1, order.back() == 0);
 }
 
-void link::fit_together(size_t alphabet, const std::vector<size_t>& order)
+link::link(ldpc code, std::optional<codec> matcher, const point_plan& plan)
+    : d_code(std::move(code)), d_matcher(std::move(matcher)),
+      d_arguments(std::make_shared<point_plan>(plan)),
+      d_points(std::make_shared<any_points>(d_code.n(), plan))
+{
+    if (!d_matcher && plan.shaped_symbols > 0)
+        throw std::invalid_argument("shaped symbols need a matcher");
+    fit_together(plan.sign_levels, true);
+}
+
+void link::fit_together(size_t sign_levels, bool signs_come_last)
 {
     if (d_matcher) {
-        d_label_bits = (order.size() - 1) * d_points->indices;
-        if (d_matcher->alphabet() != alphabet || d_matcher->n() > d_points->indices)
+        d_label_bits = (d_arguments->order.size() - sign_levels) * d_points->indices;
+        if (d_matcher->alphabet() != d_arguments->distribution.size() ||
+            d_matcher->n() > d_points->indices)
             throw std::invalid_argument(
                 "the matcher must have one symbol for each amplitude or point, and "
                 "blocks no longer than a frame");
-        if (order.back() != 0 || d_label_bits > d_code.k())
+        if (!signs_come_last || d_label_bits > d_code.k())
             throw std::invalid_argument("all amplitude bits must be data bits of the code");
         d_outcome.resize(d_points->indices / d_matcher->n());
         d_matched_bits = d_outcome.size() * d_matcher->m();

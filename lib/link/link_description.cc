@@ -4,6 +4,8 @@
 
 #include "description.h"
 
+#include <stdexcept>
+
 namespace gr::shaping
 {
 namespace
@@ -25,6 +27,12 @@ tables link::description() const
     all.fields["link_distribution"] = from_reals(d_arguments->distribution);
     all.fields["link_order"] = {d_arguments->order.begin(), d_arguments->order.end()};
     all.fields["link_crc"] = {static_cast<int64_t>(d_crc_bits)};
+    const point_plan& plan = *d_arguments;
+    if (plan.shaped_symbols + plan.plain_symbols > 0) {
+        const auto sizes = {plan.sign_levels, plan.shaped_symbols, plan.plain_symbols};
+        all.fields["link_sizes"] = {sizes.begin(), sizes.end()};
+        all.fields["link_groups"] = {plan.groups.begin(), plan.groups.end()};
+    }
     return all;
 }
 
@@ -41,8 +49,18 @@ link link::described(const tables& description, const ldpc& decoding_like)
     const std::vector<size_t> labels = sizes_in(description, "link_labels");
     const std::vector<double> distribution = reals_in(description, "link_distribution");
     const std::vector<size_t> order = sizes_in(description, "link_order");
-    const link plain = points.empty() ? link(code, matcher, distribution, order)
-                                      : link(code, matcher, points, labels, distribution, order);
+    const std::vector<size_t> sizes = sizes_in(description, "link_sizes");
+    const link plain = [&] {
+        if (points.empty())
+            return link(code, matcher, distribution, order);
+        if (sizes.empty())
+            return link(code, matcher, points, labels, distribution, order);
+        if (sizes.size() != 3)
+            throw std::invalid_argument("link_sizes must hold three numbers");
+        const std::vector<size_t> groups = sizes_in(description, "link_groups");
+        return link(code, matcher,
+                    {points, labels, distribution, order, groups, sizes[0], sizes[1], sizes[2]});
+    }();
     const bool checked = sizes_in(description, "link_crc") == std::vector<size_t>{32};
     return checked ? plain.with_crc() : plain;
 }

@@ -128,7 +128,23 @@ class Ldpc:
     def decoder_object(self) -> Any: ...
     def decode(self, llr: _Ratios, /) -> tuple[Bytes, Flags, _Iterations]: ...
 
+class PointPlan:
+    def __init__(
+        self,
+        *,
+        points: Sequence[complex],
+        labels: Sequence[int],
+        distribution: Sequence[float],
+        order: Sequence[int],
+        groups: Sequence[int],
+        sign_levels: int,
+        shaped_symbols: int,
+        plain_symbols: int,
+    ) -> None: ...
+
 class Link:
+    @overload
+    def __init__(self, code: Ldpc, matcher: Codec | None, plan: PointPlan, /) -> None: ...
     @overload
     def __init__(
         self,

@@ -13,13 +13,25 @@ namespace gr::shaping
 
 class constellation;
 
-/// Probabilistic amplitude shaping: a frame's payload to QAM symbols of unit mean power, and back.
+/// Probabilistic amplitude shaping: a frame's payload to symbols of unit mean power, and back.
 /// docs/link.md defines the mapping. Bits are one a byte.
 ///
 /// One object serves one thread. A copy shares the tables.
 class SHAPING_API link
 {
 public:
+    /// How a code word goes onto any points. Level 0 is a label's highest bit.
+    struct point_plan {
+        std::vector<std::complex<double>> points; ///< 2 to 4096, at any scale
+        std::vector<size_t> labels;               ///< one for each point
+        std::vector<double> distribution;         ///< of the matcher's symbols
+        std::vector<size_t> order;                ///< the levels, as they fill the code word
+        std::vector<size_t> groups; ///< for each of the matcher's symbols its label, with signs 0
+        size_t sign_levels = 0;     ///< the last levels of `order`, which the matcher leaves free
+        size_t shaped_symbols = 0;  ///< come first in a frame
+        size_t plain_symbols = 0;   ///< follow them, and carry code bits on all levels
+    };
+
     /// `distribution` is that of the amplitudes 1, 3, 5, ... of I and Q, and `order` lists the bit
     /// levels, 0 for the sign, as they fill the code word. Without a matcher all levels carry
     /// plain data. Throws std::invalid_argument if the parts do not fit together.
@@ -32,6 +44,9 @@ public:
     link(ldpc code, std::optional<codec> matcher, const std::vector<std::complex<double>>& points,
          const std::vector<size_t>& labels, const std::vector<double>& distribution,
          const std::vector<size_t>& order);
+
+    /// For any points and labels. There are shaped symbols only with a matcher.
+    link(ldpc code, std::optional<codec> matcher, const point_plan& plan);
 
     /// A copy whose payload is 32 bits shorter, and followed by its CRC. Only then does a good
     /// outcome mean right data.
@@ -74,20 +89,14 @@ public:
     status dematch(const uint8_t* data, uint8_t* payload);
 
 private:
-    struct arguments {
-        std::vector<std::complex<double>> points; // none for square QAM
-        std::vector<size_t> labels;
-        std::vector<double> distribution;
-        std::vector<size_t> order;
-    };
-
-    void fit_together(size_t alphabet, const std::vector<size_t>& order);
+    void fit_together(size_t sign_levels, bool signs_come_last);
     status worst_outcome() const;
     decoding decode(const float* llr, uint8_t* payload);
 
     ldpc d_code;
     std::optional<codec> d_matcher;
-    std::shared_ptr<const arguments> d_arguments;
+    // A quadrant has only the first four members, and square QAM no points or labels either.
+    std::shared_ptr<const point_plan> d_arguments;
     std::shared_ptr<const constellation> d_points;
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler;
     size_t d_matched_bits = 0; // the start of the payload, which becomes amplitudes

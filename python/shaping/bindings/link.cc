@@ -84,6 +84,14 @@ void bind_link(py::module& module)
                                      [&](auto in, auto out) { return code.decode(in, out); });
         });
 
+    using sizes = std::vector<size_t>;
+    py::class_<link::point_plan>(module, "PointPlan")
+        .def(py::init<std::vector<std::complex<double>>, sizes, std::vector<double>, sizes, sizes,
+                      size_t, size_t, size_t>(),
+             py::kw_only(), py::arg("points"), py::arg("labels"), py::arg("distribution"),
+             py::arg("order"), py::arg("groups"), py::arg("sign_levels"), py::arg("shaped_symbols"),
+             py::arg("plain_symbols"));
+
     // Calls work on a copy, so that Python threads can share one link.
     py::class_<link>(module, "Link")
         .def(py::init<ldpc, std::optional<codec>, const std::vector<double>&,
@@ -91,6 +99,7 @@ void bind_link(py::module& module)
         .def(py::init<ldpc, std::optional<codec>, const std::vector<std::complex<double>>&,
                       const std::vector<size_t>&, const std::vector<double>&,
                       const std::vector<size_t>&>())
+        .def(py::init<ldpc, std::optional<codec>, const link::point_plan&>())
         .def("modulate",
              [](link own, const array<uint8_t>& bits) {
                  return each_row<sample>(bits, own.payload_bits(), own.symbols(),
