@@ -14,49 +14,62 @@ from .. import _native, arguments
 from ..arguments import Bytes, Flags, Floats, Samples
 from ..immutable import Immutable
 from ..matchers.design import Design, OverflowWarning
-from .codes.ldpc import Ldpc
-from .constellations.quadrant import Quadrant, square
-from .planning import plan
-from .planning.quadrant_plan import EXPONENTS, QuadrantLayout
+from .constellations.constellation import Constellation
+from .constellations.quadrant import Quadrant
+from .planning.layout import Code, Layout
+from .planning.parts import codes_of, layout_of
+from .planning.plan import make_plan
+from .planning.points_layout import PointsLayout
+from .planning.quadrant_layout import QuadrantLayout
+from .planning.square_layout import SquareLayout
 
 
 class Link(Immutable):
-    """Maps `payload_bits` bits to a frame of `symbols` QAM symbols of unit mean power, and back.
+    """Maps `payload_bits` bits to a frame of `symbols` symbols of unit mean power, and back.
 
-    qam: 16, 64, 256 or 1024; or 4, for QPSK, which has nothing to shape; or a Quadrant.
+    >>> link = shaping.Link(64, 4.0, "steered", crc=True)
+    >>> back, ok = link.demodulate(link.modulate(bits), noise_variance=0.01)
+
+    qam: 16, 64, 256 or 1024; or 4, for QPSK, which has nothing to shape; or any Constellation or
+        Quadrant. Constellation("qam64") gives the same link as 64.
     bits_per_symbol: the least rate to deliver. A shaped link meets it to a byte a frame, or
         nearly so with ESS; a uniform one takes the next code rate up.
-    matcher: "steered", "b2b", "ccdm", "ess", "uniform", or a design on the amplitudes 1, 3, ... or
-        on a quadrant's points. It runs as often as it fits a frame, and needs no bits_per_symbol.
+    matcher: "steered", "b2b", "ccdm", "ess", "uniform", or a design. That is on the amplitudes 1,
+        3, ..., on a quadrant's points, or on a Constellation's points or groups(). It runs as often
+        as it fits a frame, and needs no bits_per_symbol.
     frame: "normal" (64800 code bits) or "short" (16200).
-    code: a code rate such as "5/6". Left out, it is the one that needs the least SNR.
-    bit_order: the bit levels, 0 for the sign, as they fill the code word. Left out, the best.
+    code: a code rate such as "5/6", or a code such as an Ldpc. Left out, it is the one that needs
+        the least SNR.
+    bit_order: the bit levels as they fill the code word. Level 0 is the sign, or the highest bit of
+        a Constellation's labels. Left out, the best.
     decoder, max_iterations: as for Ldpc.
     crc: whether the payload gives up 32 bits for a CRC-32. Without one, a wrong frame can be ok.
-    limit: "mean" or "peak", the power that target and code are picked to save. For "peak", I and Q
-        are shaped together, so that the constellation becomes round.
+    limit: what target and code are picked to save: "mean" power, "peak" power, or on a
+        Constellation "intensity", the mean amplitude. For "peak", I and Q are shaped together, so
+        that the constellation becomes round.
 
-    `fec` is the Ldpc in use, and `design` the matcher's design or None. `quadrant` is None where I
-    and Q are independent.
+    `fec` is the code in use, and `design` the matcher's design or None. `qam` is the number of
+    points. `quadrant` and `constellation` are None unless the link is on one.
     """
 
     qam: int
-    fec: Ldpc
+    fec: Any
     design: Design | None
     bit_order: tuple[int, ...]
     payload_bits: int
     symbols: int
     crc: bool = False
     quadrant: Quadrant | None = None
+    constellation: Constellation | None = None
 
     def __init__(
         self,
-        qam: int | Quadrant,
+        qam: int | Quadrant | Constellation,
         bits_per_symbol: float | None = None,
         matcher: str | Design = "b2b",
         frame: str = "normal",
         *,
-        code: str | None = None,
+        code: str | Code | None = None,
         bit_order: Sequence[int] | None = None,
         decoder: str = "fast",
         max_iterations: int = 50,
@@ -64,58 +77,96 @@ class Link(Immutable):
         limit: str = "mean",
     ) -> None:
         crc = arguments.flag("crc", crc)
-        layout = _layout(qam, matcher, frame, arguments.choice("limit", limit, EXPONENTS))
-        code, design = plan.choose(layout, bits_per_symbol, matcher, code)
+        codes = codes_of(code, frame=frame, decoder=decoder, max_iterations=max_iterations)
+        layout = layout_of(qam, codes[0].n, matcher, limit)
+        plan = make_plan(layout, codes, matcher, bits_per_symbol, bit_order)
+        if crc and plan.payload_bits <= 32:
+            raise ValueError(f"crc takes 32 bits of only {plan.payload_bits}; use crc=False")
         self._set(
-            qam=layout.qam,
-            fec=Ldpc(code, frame, decoder=decoder, max_iterations=max_iterations),
-            design=design,
-            bit_order=plan.bit_order(layout, code, design is not None, bit_order),
-            payload_bits=layout.payload_bits(code, design) - 32 * crc,
+            qam=layout.size,
+            fec=plan.code,
+            design=plan.design,
+            bit_order=plan.bit_order,
+            payload_bits=plan.payload_bits - (32 if crc else 0),
+            symbols=plan.symbols,
             crc=crc,
-            quadrant=getattr(layout, "quadrant", None),
-            symbols=layout.symbols,
+            quadrant=layout.quadrant if isinstance(layout, QuadrantLayout) else None,
+            constellation=layout.points if isinstance(layout, PointsLayout) else None,
         )
+
+    @cached_property
+    def _layout(self) -> Layout:
+        """Made from the attributes, since a pickle need hold nothing else."""
+        if self.constellation:
+            return PointsLayout(self.constellation, self.fec.n, self.design)
+        if self.quadrant:
+            return QuadrantLayout(self.quadrant, self.fec.n)
+        return SquareLayout(self.qam, self.fec.n)
 
     @property
     def bits_per_symbol(self) -> float:
         """The rate delivered."""
         return self.payload_bits / self.symbols
 
+    @property
+    def modulation(self) -> str:
+        """The constellation's name."""
+        return self._layout.name
+
+    @property
+    def shaped_symbols(self) -> int:
+        """Those at the start of a frame that the matcher decides. The others are uniform."""
+        return self._layout.room(self.fec.k, self.design.n).shaped_symbols if self.design else 0
+
+    @property
+    def parity(self) -> str:
+        """What carries the code's parity: "signs", "unshaped symbols", or both joined by "and"."""
+        if not (self.design and self._layout.sign_levels):
+            return "unshaped symbols"
+        return "signs" if self.shaped_symbols == self.symbols else "signs and unshaped symbols"
+
     @cached_property
     def distribution(self) -> Floats:
-        """Of the amplitudes 1, 3, 5, ... of I and Q, or of the quadrant's points."""
+        """Of the amplitudes 1, 3, 5, ... of I and Q, or of a Quadrant's or Constellation's points.
+
+        It is over a whole frame, with any unshaped symbols.
+        """
+        return arguments.frozen(self._layout.distribution(self.fec.k, self.design, self._shares()))
+
+    def _shares(self) -> Floats:
+        """Of the matcher's symbols. What whole blocks leave over is symbol 0."""
         if self.design is None:
-            amplitudes = 1 << len(self.bit_order) - 1
-            return arguments.frozen(np.full(amplitudes, 1 / amplitudes))
-        values = self.symbols * (1 if self.quadrant else 2)
+            return np.full(self._layout.alphabet, 1 / self._layout.alphabet)
+        values = self._layout.room(self.fec.k, self.design.n).values
         left_over = values % self.design.n / values
         shares = self.design.distribution * (1 - left_over)
         shares[0] += left_over
-        return arguments.frozen(shares)
+        return shares
 
     @cached_property
     def fingerprint(self) -> str:
         """Equal fingerprints mean that the two ends understand each other."""
-        matcher = self.design.fingerprint if self.design else "uniform"
-        text = f"link {self.fec} {''.join(map(str, self.bit_order))} {matcher}{' crc' * self.crc}"
-        text += f" {self.quadrant.fingerprint}" if self.quadrant else ""
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
+        order = ("," if self.constellation else "").join(map(str, self.bit_order))
+        words = [
+            "link",
+            str(self.fec),
+            order,
+            self.design.fingerprint if self.design else "uniform",
+        ]
+        if self.crc:
+            words.append("crc")
+        if points := self.quadrant or self.constellation:
+            words.append(points.fingerprint)
+        return hashlib.sha256(" ".join(words).encode()).hexdigest()[:16]
 
     @cached_property
     def codec(self) -> _native.Link:
         """The C++ codec that NumPy calls and blocks run."""
-        return self.codec_for(self.distribution)
+        return self.codec_for(self._shares() if self.constellation else self.distribution)
 
     def codec_for(self, distribution: Floats) -> _native.Link:
-        """A codec whose scale and priors come from a distribution that is already known."""
-        matcher = self.design.codec if self.design else None
-        shares, order = distribution.tolist(), self.bit_order
-        if self.quadrant:
-            points, labels = self.quadrant.points.tolist(), self.quadrant.labels
-            codec = _native.Link(self.fec.codec, matcher, points, labels, shares, order)
-        else:
-            codec = _native.Link(self.fec.codec, matcher, shares, order)
+        """A codec whose scale and priors come from known shares of the matcher's symbols."""
+        codec = self._layout.codec(self.fec, self.design, distribution, self.bit_order)
         return codec.with_crc() if self.crc else codec
 
     def modulate(self, bits: ArrayLike) -> Samples:
@@ -168,26 +219,15 @@ class Link(Immutable):
         return values.reshape(-1, self.symbols), np.array(checked, np.float32).reshape(-1, 1), shape
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "codec"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("codec", "_layout")
+        }
 
     def __str__(self) -> str:
         matcher = self.design.label if self.design else "uniform"
-        return f"{self.quadrant or f'{self.qam}-QAM'} {self.bits_per_symbol:.3g} {matcher}"
+        return f"{self.modulation} {self.bits_per_symbol:.3g} {matcher}"
 
     def __repr__(self) -> str:
-        return f"<Link {self}, code {self.fec}, {self.payload_bits} bits in {self.symbols} symbols>"
-
-
-def _layout(qam: int | Quadrant, matcher: str | Design, frame: str, limit: str) -> plan.Layout:
-    if isinstance(qam, Quadrant):
-        return QuadrantLayout(qam, frame, limit)
-    layout = plan.Layout(qam, frame)
-    if isinstance(matcher, Design):
-        joint = matcher.alphabet == layout.qam // 4
-        if limit == "peak" and not joint:
-            raise ValueError(
-                f"with limit='peak', matcher must be over a quadrant's {layout.qam // 4} points"
-            )
-    else:
-        joint = limit == "peak" and matcher != "uniform" and layout.qam > 4
-    return QuadrantLayout(square(layout.qam), frame, limit) if joint else layout
+        sizes = f"{self.payload_bits} bits in {self.symbols} symbols"
+        parity = f", parity on {self.parity}" if self.constellation and self.design else ""
+        return f"<Link {self}, code {self.fec}, {sizes}{parity}>"

@@ -13,9 +13,10 @@ import numpy as np
 
 from .. import _native
 from ..arguments import integer, real
+from ..link.codes.ldpc import FRAMES
 from ..link.constellations.quadrant import Quadrant
 from ..link.link import Link
-from ..link.planning.plan import Layout
+from ..link.planning.square_layout import SquareLayout
 from ..matchers.b2b.design import B2B
 from ..targets.maxwell_boltzmann import maxwell_boltzmann
 
@@ -82,14 +83,19 @@ class Mode:
         usual = _PILOT_SPACINGS[
             min(_PILOT_SPACINGS, key=lambda qam: abs(math.log(qam / link.qam) - 0.01))
         ]
-        spacings = (size for size in range(8, 128) if link.symbols % size == 0)
+        spacings = [size for size in range(8, 128) if link.symbols % size == 0]
+        if not spacings:
+            raise ValueError(
+                f"link has {link.symbols} symbols, which no pilot spacing from 8 to 127 divides; "
+                "use a code that gives a multiple of 15"
+            )
         return cls(
             name or f"user-{id}",
             id,
             link.qam,
             link.bits_per_symbol,
             link.design.label if link.design else "uniform",
-            link.fec.frame,
+            getattr(link.fec, "frame", ""),
             min(spacings, key=lambda size: abs(size - usual)),
             math.nan if threshold_db is None else real("threshold_db", threshold_db, -20, 60),
             tuple(link.distribution.tolist()),
@@ -103,8 +109,8 @@ class Mode:
             return self.own_link
         if self.design:
             entropy, m, j = self.design
-            layout = Layout(self.qam, self.frame)
-            target = maxwell_boltzmann(layout.amplitudes, entropy)
+            layout = SquareLayout(self.qam, FRAMES[self.frame])
+            target = maxwell_boltzmann(layout.alphabet, entropy)
             guarded = B2B(target, layout.values, int(m), j=int(j))
             return Link(self.qam, None, guarded, self.frame, code=self.code)
         limit = "mean" if self.peak_limit_db is None else "peak"
@@ -138,7 +144,10 @@ class Mode:
 
     @cached_property
     def codec(self) -> _native.Mode:
-        coding = self.link.codec_for(np.array(self.distribution) / sum(self.distribution))
+        if self.own_link:
+            coding = self.own_link.codec
+        else:
+            coding = self.link.codec_for(np.array(self.distribution) / sum(self.distribution))
         limit = math.inf if self.peak_limit_db is None else self.peak_limit_db
         return _native.Mode(self.name, self.id, coding, self.pilot_spacing, limit)
 

@@ -24,8 +24,9 @@ from contextlib import contextmanager
 from ...arguments import integer, real
 from ...link.codes.ldpc import DECODERS, FRAMES
 from ...link.link import Link
-from ...link.planning.plan import LEVELS, MATCHERS
-from ...link.planning.quadrant_plan import EXPONENTS
+from ...link.planning.layout import EXPONENTS
+from ...link.planning.plan import MATCHERS
+from ...link.planning.square_layout import LEVELS
 from ...link.simulation.channels import Channel
 from ...link.simulation.checkpoint import Checkpoint
 from ...link.simulation.runner import Simulation

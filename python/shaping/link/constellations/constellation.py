@@ -140,7 +140,7 @@ def _source(points: Any) -> tuple[str, Any, Any, Any]:
     if isinstance(points, Constellation):
         return points.name, points.points, points.labels, points.target
     if isinstance(points, Quadrant):
-        return "", *mirrored(points.points, points.labels), None
+        return points.name, *mirrored(points.points, points.labels), None
     if not isinstance(points, (str, os.PathLike)):
         return "", points, None, None
     if isinstance(points, str) and (found := names.named(points)):

@@ -33,12 +33,18 @@ class Quadrant(Immutable):
         kept. A design's symbol i is `points[i]`.
     labels: a different whole number for each point, of as few bits as that takes. Left out, they
         are the file's, or else close to Gray. A Constellation keeps the order of its points.
+    name: for curves and messages.
     """
 
     points: Points
     labels: tuple[int, ...]
+    name: str = ""
 
-    def __init__(self, points: ArrayLike | PathLike, labels: ArrayLike | None = None) -> None:
+    def __init__(
+        self, points: ArrayLike | PathLike, labels: ArrayLike | None = None, name: str = ""
+    ) -> None:
+        if not isinstance(name, str):
+            raise TypeError(f"name must be a text such as 'learned', not {name!r:.40}")
         if isinstance(points, (str, os.PathLike)):
             table = read_points(points)
             points, labels = table.points, table.labels if labels is None else labels
@@ -52,7 +58,7 @@ class Quadrant(Immutable):
             own = _without_signs(given, checked_labels(labels, len(given)))
         else:
             own = checked_labels(labels, len(first), "point of the first quadrant")
-        self._set(points=first, labels=own)
+        self._set(points=first, labels=own, name=name)
 
     @property
     def label_bits(self) -> int:
@@ -76,7 +82,7 @@ class Quadrant(Immutable):
         return hash(self.fingerprint)
 
     def __str__(self) -> str:
-        return f"{4 * len(self)} points"
+        return self.name or f"{4 * len(self)} points"
 
     def __repr__(self) -> str:
         return f"Quadrant({self.points.tolist()}, labels={list(self.labels)})"

@@ -1,194 +1,149 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a link picks when it is not told: the code, the bit order and the matcher's design.
+"""The one plan of a link: which code, the matcher's rate, and which bit goes where.
 
 These choices fix mappings, so they come from choices.json and from exact arithmetic.
 """
 
-import json
 import math
-from collections.abc import Callable, Sequence
-from functools import cache, partial
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from ...arguments import choice, real
-from ...matchers.b2b.design import B2B
-from ...matchers.ccdm import CCDM
 from ...matchers.design import Design
-from ...matchers.ess import ESS
-from ...targets.maxwell_boltzmann import maxwell_boltzmann
-from ..codes.ldpc import FRAMES, data_bits
-
-LEVELS = {4: 1, 16: 2, 64: 3, 256: 4, 1024: 5}
-"""Bits in the label of I or of Q."""
+from .layout import Code, Layout
 
 MATCHERS = ("steered", "b2b", "ccdm", "ess", "uniform")
 
-# Each divides every frame. Longer blocks lose less, but take longer to design.
-_ESS_LENGTHS = {2: 270, 4: 270, 8: 270, 16: 135}
+
+@dataclass(frozen=True)
+class Plan:
+    code: Code
+    design: Design | None
+    """None for a uniform link."""
+    bit_order: tuple[int, ...]
+    payload_bits: int
+    symbols: int
 
 
-class Layout:
-    """The sizes that follow from square QAM and a frame."""
-
-    unit = "amplitudes"
-
-    def __init__(self, qam: int, frame: str) -> None:
-        self.qam = choice("qam", qam, LEVELS)
-        self.frame = choice("frame", frame, FRAMES)
-        self.levels = LEVELS[self.qam]
-        self.amplitudes = 1 << self.levels - 1
-        self.values = FRAMES[frame] // self.levels
-        self.symbols = self.values // 2
-        self.label_bits = FRAMES[frame] - self.values
-        self.codes = data_bits(frame)
-        # Parity bits are uniform, so they can only be signs.
-        self.shaped_codes = {rate: k for rate, k in self.codes.items() if k >= self.label_bits}
-
-    @property
-    def choices(self) -> Any:
-        return _choices()[self.frame][str(self.qam)]
-
-    @property
-    def matched_bits(self) -> int:
-        """The most that a matcher can put in a frame."""
-        return self.label_bits
-
-    def payload_bits(self, code: str, design: Design | None) -> int:
-        if design is None:
-            return self.codes[code] - self.label_bits + self.matched_bits
-        return self.codes[code] - self.label_bits + self.values // design.n * design.m
-
-    def best_code(self, bits: int) -> str:
-        """The code with which a shaped payload needs the least SNR."""
-        limits = self.choices["shaped up to"]
-        fitting = (code for code, limit in limits.items() if bits <= limit * self.symbols + 8)
-        best = self.codes[next(fitting, list(self.codes)[-1])]
-        # Below the rates that were searched, the signs must still leave the amplitudes their share.
-        most = min(best, bits + self.label_bits - self.values // 4)
-        lower = [code for code, k in self.shaped_codes.items() if k <= most]
-        return lower[-1] if lower else next(iter(self.shaped_codes))
-
-    def best_order(self, code: str, shaped: bool) -> Sequence[int]:
-        return list(map(int, self.choices["shaped order" if shaped else "uniform order"][code]))
-
-    def design(self, matcher: str, m: int) -> Design:
-        """A matcher of least energy that puts m bits in a frame's amplitudes."""
-        n, size = self.values, self.amplitudes
-        if matcher == "ess":
-            length = _ESS_LENGTHS[size]
-            return ESS(size, length, m=-(-m // (n // length)))
-        if matcher == "steered":
-            return _steered(size).resized(n, m)
-        return fitted_design(matcher, partial(maxwell_boltzmann, size), n, m, self.levels - 1)
-
-
-@cache
-def _steered(amplitudes: int) -> B2B:
-    """Its codes include the Maxwell-Boltzmann distributions of every entropy."""
-    target = maxwell_boltzmann(amplitudes, parameter=1 / amplitudes**2)
-    return B2B(target, 1024, overflow="steer")
-
-
-@cache
-def _choices() -> Any:
-    return json.loads(Path(__file__).with_name("choices.json").read_text())
-
-
-def choose(
-    layout: Layout, bits_per_symbol: float | None, matcher: str | Design, code: str | None
-) -> tuple[str, Design | None]:
-    """The code rate, and the matcher's design unless the link is uniform."""
-    plain = not isinstance(matcher, Design) and (
-        choice("matcher", matcher, MATCHERS) == "uniform" or layout.levels == 1
+def make_plan(
+    layout: Layout,
+    codes: Sequence[Code],
+    matcher: str | Design,
+    bits_per_symbol: float | None,
+    bit_order: Sequence[int] | None,
+) -> Plan:
+    """`codes` are those to pick from, lowest first. All have the layout's n."""
+    by_k = {code.k: code for code in codes}
+    rate = None if bits_per_symbol is None else real("bits_per_symbol", bits_per_symbol, 0.1, 12)
+    design: Design | None = None
+    if isinstance(matcher, Design):
+        k, design = _k_for_design(layout, _for_shaping(layout, codes), matcher, rate), matcher
+    elif choice("matcher", matcher, MATCHERS) == "uniform" or layout.alphabet == 1:
+        k = _k_for_uniform(layout, list(by_k), rate)
+    else:
+        k, design = _shaped(layout, _for_shaping(layout, codes), matcher, rate)
+    return Plan(
+        by_k[k],
+        design,
+        _bit_order(layout, k, design is not None, bit_order),
+        layout.payload_bits(k, design),
+        layout.room(k, design.n if design else 1).symbols,
     )
-    if plain and layout.amplitudes.bit_count() > 1:
-        raise ValueError(
-            f"matcher 'uniform' needs 4, 8, 16, ... points, not {layout.qam}; use 'steered'"
-        )
-    codes = layout.codes if plain else layout.shaped_codes
-    if code is not None:
-        codes = {choice(f"code for this {layout.qam}-QAM link", code, codes): codes[code]}
-    if bits_per_symbol is None and not isinstance(matcher, Design) and not (plain and code):
-        raise ValueError(f"give bits_per_symbol, such as {layout.levels * 1.2:.1f}")
-    wanted = 0 if bits_per_symbol is None else _payload_bits(layout, bits_per_symbol)
 
-    design = _fitting(layout, matcher) if isinstance(matcher, Design) else None
-    carried = {rate: layout.payload_bits(rate, design) for rate in codes}
-    enough = [rate for rate, bits in carried.items() if bits >= wanted]
+
+def _for_shaping(layout: Layout, codes: Sequence[Code]) -> list[int]:
+    """Parity bits are uniform, so all that a matcher decides must be data bits."""
+    ks = [code.k for code in codes if code.k >= layout.room(code.k).label_bits]
+    if not ks:
+        least = layout.room(codes[-1].k).label_bits
+        raise ValueError(
+            f"code {codes[-1]} has more parity than {layout.name} has signs; use one with "
+            f"k={least} or more, such as '8/9'"
+        )
+    return ks
+
+
+def _k_for_uniform(layout: Layout, ks: list[int], rate: float | None) -> int:
+    if layout.size.bit_count() > 1:
+        raise ValueError(
+            f"matcher 'uniform' needs 4, 8, 16, ... points, not {layout.size}; use 'steered'"
+        )
+    if rate is None and len(ks) == 1:
+        return ks[0]
+    return _enough(layout, ks, None, _required(layout, rate))[0]
+
+
+def _k_for_design(layout: Layout, ks: list[int], design: Design, rate: float | None) -> int:
+    if design.alphabet != layout.alphabet:
+        raise ValueError(
+            f"matcher has {design.alphabet} symbols, but {layout.name} has {layout.alphabet} "
+            f"{layout.unit}; give it a symbol for each. One over all points needs those points as "
+            "a shaping.Constellation"
+        )
+    roomy = [k for k in ks if layout.room(k).values >= design.n]
+    if not roomy:
+        most = layout.room(ks[-1]).values
+        raise ValueError(f"matcher has n={design.n}; a frame has room for n={most} or less")
+    if rate is not None:
+        return _enough(layout, roomy, design, rate)[0]
+    # The first code that is at least as high as what the resulting rate calls for.
+    suited = (k for k in roomy if layout.best_k(ks, layout.payload_bits(k, design)) <= k)
+    return next(suited, roomy[-1])
+
+
+def _shaped(layout: Layout, ks: list[int], matcher: str, rate: float | None) -> tuple[int, Design]:
+    rate = _required(layout, rate)
+    _enough(layout, ks, None, rate)
+
+    def whole_bytes(k: int) -> int:
+        bits = _bits_at(rate, layout.room(k).symbols)
+        return bits + -bits % 8
+
+    k = layout.best_k(ks, whole_bytes(ks[-1]))
+    room = layout.room(k)
+    m = whole_bytes(k) - k + room.label_bits
+    if m < max(room.values // 100, 1):
+        raise ValueError(
+            f"a code with k={k} leaves the matcher nothing to carry; raise bits_per_symbol or "
+            "lower code"
+        )
+    return k, layout.design(matcher, room.values, m)
+
+
+def _required(layout: Layout, rate: float | None) -> float:
+    if rate is None:
+        raise ValueError(f"give bits_per_symbol, such as {0.6 * math.log2(layout.size):.1f}")
+    return rate
+
+
+def _enough(layout: Layout, ks: list[int], design: Design | None, rate: float) -> list[int]:
+    """The codes that can carry this rate. There is at least one."""
+    symbols = {k: layout.room(k, design.n if design else 1).symbols for k in ks}
+    enough = [k for k in ks if layout.payload_bits(k, design) >= _bits_at(rate, symbols[k])]
     if not enough:
-        most = math.floor(max(carried.values()) / layout.symbols * 100) / 100
+        most = max(100 * layout.payload_bits(k, design) // symbols[k] for k in ks) / 100
         raise ValueError(
-            f"bits_per_symbol={bits_per_symbol:g} is more than this {layout.qam}-QAM link can "
-            f"carry; use {most:g} or less, or a larger qam"
+            f"bits_per_symbol={rate:g} is more than this link on {layout.name} can carry; use "
+            f"{most:g} or less, or more points"
         )
-    if design and not wanted and not code:
-        # The first code that is at least as high as what the resulting rate calls for.
-        suited = (c for c in enough if layout.codes[layout.best_code(carried[c])] <= codes[c])
-        return next(suited, enough[-1]), design
-    if design or plain:
-        return enough[0], design
-    wanted += -wanted % 8
-    code = code or layout.best_code(wanted)
-    m = wanted - codes[code] + layout.label_bits
-    if m < layout.values // 100:
-        raise ValueError(
-            f"code {code} leaves the matcher nothing to carry; raise bits_per_symbol or lower code"
-        )
-    return code, layout.design(str(matcher), m)
+    return enough
 
 
-def _payload_bits(layout: Layout, bits_per_symbol: float) -> int:
-    rate = real("bits_per_symbol", bits_per_symbol, 0.1, 10)
-    bits = math.floor(rate * layout.symbols)
-    return bits if bits / layout.symbols >= rate - 1e-12 else bits + 1
+def _bits_at(rate: float, symbols: int) -> int:
+    bits = math.floor(rate * symbols)
+    return bits if bits / symbols >= rate - 1e-12 else bits + 1
 
 
-def _fitting(layout: Layout, design: Design) -> Design:
-    if design.alphabet != layout.amplitudes:
-        raise ValueError(
-            f"matcher has {design.alphabet} symbols, but {layout.qam}-QAM has "
-            f"{layout.amplitudes} {layout.unit}; give it a symbol for each"
-        )
-    if design.n > layout.values:
-        raise ValueError(
-            f"matcher has n={design.n}; a frame has room for n={layout.values} or less"
-        )
-    return design
-
-
-def fitted_design(
-    matcher: str, target_of: Callable[[float], Any], n: int, m: int, most: float
-) -> Design:
-    """Guarded b2b or CCDM for m bits, given the target of each entropy up to `most`."""
-
-    # The target's entropy, in steps of 1e-4 bit, is the rate plus what the matcher loses.
-    def at(steps: int, **options: Any) -> Design:
-        target = target_of(min(steps / 10000, most))
-        return B2B(target, n, **options) if matcher == "b2b" else CCDM(target, n, **options)
-
-    steps = 10000 * m // n
-    steps += 10000 * (m - at(steps).m) // n
-    while matcher == "ccdm" and (carried := at(steps).m) < m:
-        if steps >= 10000 * most:
-            raise ValueError(
-                "bits_per_symbol leaves no room for CCDM's rate loss; lower it by 0.1, or use "
-                "matcher='b2b' or 'uniform'"
-            )
-        steps += 1 + 10000 * (m - carried) // n
-    return at(steps, m=m)
-
-
-def bit_order(
-    layout: Layout, code: str, shaped: bool, given: Sequence[int] | None
+def _bit_order(
+    layout: Layout, k: int, shaped: bool, given: Sequence[int] | None
 ) -> tuple[int, ...]:
-    levels = range(layout.levels)
+    best = tuple(layout.best_order(k, shaped))
     if given is None:
-        return tuple(layout.best_order(code, shaped))
+        return best
     order = tuple(given) if isinstance(given, Sequence) else ()
-    if len(order) != len(levels) or set(order) != set(levels) or (shaped and order[-1] != 0):
-        raise ValueError(
-            f"bit_order must list each level once{', the sign last' if shaped else ''}, "
-            f"such as {tuple(reversed(levels))}"
-        )
+    signs = set(layout.sign_levels if shaped else ())
+    is_complete = len(order) == len(best) and set(order) == set(best)
+    if not is_complete or set(order[len(order) - len(signs) :]) != signs:
+        rule = ", each sign last" if signs else ""
+        raise ValueError(f"bit_order must list each level once{rule}, such as {best}")
     return tuple(map(int, order))

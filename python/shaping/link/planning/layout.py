@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a plan asks of a code, and of a constellation under a code word of n bits."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+from ... import _native
+from ...arguments import Floats
+from ...matchers.design import Design
+from ...targets import exact
+
+EXPONENTS = {"mean": 2, "peak": 12, "intensity": 1}
+"""For each limit, the power of |x| whose mean a target keeps low."""
+
+
+@runtime_checkable
+class Code(Protocol):
+    """Its word is k data bits and then the parity. Its str() goes into a link's fingerprint."""
+
+    k: int
+    n: int
+
+    @property
+    def codec(self) -> _native.Ldpc: ...
+
+
+@dataclass(frozen=True)
+class Room:
+    """How a frame is divided."""
+
+    symbols: int
+    shaped_symbols: int
+    values: int
+    """That the matcher gives."""
+    label_bits: int
+    """The code's data bits that these take."""
+
+
+class Layout(ABC):
+    """A label has `levels` levels. The matcher decides all but `sign_levels`, which are uniform.
+
+    A code is known here only by its k.
+    """
+
+    n: int
+    size: int
+    """The number of points."""
+    alphabet: int
+    """The matcher's."""
+    levels: int
+    sign_levels: tuple[int, ...] = (0,)
+    name: str
+    unit: str
+    """What a matcher's symbols stand for."""
+
+    @abstractmethod
+    def room(self, k: int, block: int = 1) -> Room:
+        """`block` is the length of the matcher's blocks."""
+
+    @abstractmethod
+    def best_k(self, ks: Sequence[int], bits: int) -> int:
+        """Of these codes, lowest first, the one with which a shaped payload needs the least SNR."""
+
+    @abstractmethod
+    def best_order(self, k: int, shaped: bool) -> Sequence[int]:
+        """The levels as they should fill the code word."""
+
+    @abstractmethod
+    def design(self, matcher: str, values: int, m: int) -> Design:
+        """The matcher of this name and of least cost that puts m bits in a frame."""
+
+    @abstractmethod
+    def codec(
+        self, code: Code, design: Design | None, shares: Floats, order: Sequence[int]
+    ) -> _native.Link:
+        """`shares` are those of the matcher's symbols."""
+
+    def distribution(self, k: int, design: Design | None, shares: Floats) -> Floats:
+        """What the link reports, given the shares of the matcher's symbols."""
+        return shares
+
+    def matched_bits(self, values: int) -> int:
+        """The most that a matcher can put in so many values."""
+        if self.alphabet.bit_count() == 1:
+            return values * (self.alphabet.bit_length() - 1)
+        return math.floor(values * (exact.log2(self.alphabet) / exact.ONE) - 1e-6)
+
+    def payload_bits(self, k: int, design: Design | None) -> int:
+        """Without a design, the most that any can carry."""
+        room = self.room(k, design.n if design else 1)
+        matched = room.values // design.n * design.m if design else self.matched_bits(room.values)
+        return k - room.label_bits + matched
+
+    def nearest_to_parity(self, ks: Sequence[int], bits: int, parity: float) -> int:
+        """The code nearest to `parity` bits a symbol, of those that leave something to shape."""
+
+        def misfit(k: int) -> tuple[int, float]:
+            room = self.room(k)
+            matched = bits - k + room.label_bits
+            too_many = matched + room.values // 8 - self.matched_bits(room.values)
+            too_few = room.values // 4 - matched
+            return max(too_many, too_few, 0), abs((self.n - k) / room.symbols - parity)
+
+        return min(ks, key=misfit)

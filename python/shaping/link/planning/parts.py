@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From the arguments of a Link to the codes and the layout that its plan works on."""
+
+import warnings
+from typing import Any
+
+from ...arguments import choice
+from ...matchers.design import Design
+from ...targets.whole import looks_like_whole
+from ..codes.ldpc import Ldpc, data_bits
+from ..constellations.constellation import Constellation
+from ..constellations.quadrant import Quadrant, square
+from .layout import EXPONENTS, Code, Layout
+from .points_layout import PointsLayout
+from .quadrant_layout import QuadrantLayout
+from .square_layout import LEVELS, SquareLayout
+
+_CODE_DEFAULTS = {"frame": "normal", "decoder": "fast", "max_iterations": 50}
+
+
+def codes_of(code: str | Code | None, **options: Any) -> list[Code]:
+    """Those to pick from, lowest first. `options` are the arguments of Ldpc."""
+    if isinstance(code, Code):
+        for name, value in options.items():
+            if value not in (_CODE_DEFAULTS[name], getattr(code, name, _CODE_DEFAULTS[name])):
+                raise ValueError(
+                    f"{name}={value!r:.40} does not apply to a code that is already made; leave "
+                    "it out, and give it to the code"
+                )
+        return [code]
+    rates = list(data_bits(options["frame"]))
+    if code is not None:
+        rates = [choice("code, unless it is an object such as shaping.Ldpc('5/6'),", code, rates)]
+    return [Ldpc(rate, **options) for rate in rates]
+
+
+def layout_of(points: Any, n: int, matcher: str | Design, limit: str) -> Layout:
+    limit = choice("limit", limit, EXPONENTS)
+    design = matcher if isinstance(matcher, Design) else None
+    if isinstance(points, Constellation):
+        if not _is_plain_qam(points, n, design, limit):
+            return PointsLayout(points, n, design, limit)
+        points = len(points)
+    if limit == "intensity":
+        raise ValueError(
+            "limit='intensity' needs a Constellation, such as shaping.Constellation('ook')"
+        )
+    if isinstance(points, Quadrant):
+        return QuadrantLayout(points, n, limit)
+    try:
+        qam = choice("qam", points, LEVELS)
+    except ValueError as error:
+        raise ValueError(f"{error}; for other points use a shaping.Constellation") from None
+
+    if design:
+        joint = design.alphabet == qam // 4
+        if limit == "peak" and not joint:
+            raise ValueError(
+                f"with limit='peak', matcher must be over a quadrant's {qam // 4} points"
+            )
+    else:
+        joint = limit == "peak" and matcher != "uniform" and qam > 4
+    layout = QuadrantLayout(square(qam), n, limit) if joint else SquareLayout(qam, n)
+    if design and design.alphabet == layout.alphabet < 64 and looks_like_whole(design.target):
+        warnings.warn(
+            f"matcher is read as one over the {layout.unit} of {qam}-QAM, but its target looks "
+            "like one over all points or signed levels. For that, use "
+            "shaping.Link(shaping.Constellation(points), matcher=matcher)",
+            stacklevel=3,
+        )
+    return layout
+
+
+def _is_plain_qam(points: Constellation, n: int, design: Design | None, limit: str) -> bool:
+    """Whether the link of `qam=len(points)` sends these labels, with its faster demapper."""
+    size = len(points)
+    if size not in LEVELS or limit != "mean" or n % points.label_bits:
+        return False
+    if design and design.alphabet != 1 << (LEVELS[size] - 1):
+        return False
+    return points == Constellation(f"qam{size}")

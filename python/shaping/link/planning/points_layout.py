@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Any Constellation. All choices come from its integer grid and from exact arithmetic."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+
+from ... import _native
+from ...arguments import Floats
+from ...matchers.design import Design
+from ...targets import exact
+from ...targets.least_cost import tilted, with_entropy
+from ...targets.target import MAX_ALPHABET
+from ..constellations.constellation import Constellation
+from .designs import fitted_design, steered
+from .layout import EXPONENTS, Code, Layout, Room
+from .quadrant_layout import usual_parity
+
+
+class PointsLayout(Layout):
+    """The matcher picks a group of points for as many symbols as the code's data bits can label.
+
+    The rest of the code word goes on their signs, if there are any, and then on plain symbols.
+    """
+
+    def __init__(
+        self, points: Constellation, n: int, design: Design | None, limit: str = "mean"
+    ) -> None:
+        self.points, self.n, self.limit = points, n, limit
+        self.size, self.name, self.levels = len(points), points.name, points.label_bits
+        # A design over more symbols than there are groups decides some of the signs too.
+        signs = len(points.sign_levels)
+        if design:
+            signs = next((s for s in range(signs) if (self.size >> s) == design.alphabet), signs)
+        self.sign_levels, self.groups = points.sign_levels[:signs], points.groups(signs)
+        self.alphabet = len(self.groups)
+        self.unit = f"groups among its {self.size} points" if signs else "points"
+        self.plain_levels = self.size.bit_length() - 1
+
+    def room(self, k: int, block: int = 1) -> Room:
+        shaped_levels = self.levels - len(self.sign_levels)
+        all_shaped = self._symbols(-(-self.n // self.levels))
+        shaped = min(k // shaped_levels, all_shaped) if shaped_levels else 0
+        shaped -= shaped % block
+        return Room(self._symbols(shaped), shaped, shaped, shaped * shaped_levels)
+
+    def _symbols(self, shaped: int) -> int:
+        """Multiples of 15 leave a modem a choice of pilot spacings."""
+        rest = max(self.n - shaped * self.levels, 0)
+        symbols = shaped + -(-rest // self.plain_levels)
+        return symbols if symbols * self.levels == self.n else symbols + -symbols % 15
+
+    def best_k(self, ks: Sequence[int], bits: int) -> int:
+        if self.sign_levels:
+            parity = usual_parity(self.size, self.limit) / (2 if self.points.is_real else 1)
+            return self.nearest_to_parity(ks, bits, parity)
+        if self.limit == "intensity":  # unshaped symbols cost most here
+            return ks[-1]
+        # With the real decoder, this much parity and room for shaping needed the least SNR.
+        least_percent = 60 if self.size == 2 else 75
+        for k in ks:
+            spare = self.payload_bits(k, None) - bits
+            if 100 * k >= least_percent * self.n and 100 * spare >= 8 * self.n:
+                return k
+        return ks[-1]
+
+    def best_order(self, k: int, shaped: bool) -> Sequence[int]:
+        """The first bits of a DVB-S2 code are in most checks, so the weakest levels go there."""
+        levels = self.points.levels_by_strength
+        if shaped:
+            return sorted(levels, key=lambda level: level in self.sign_levels)
+        first = max(self.levels // 3, 1)
+        return levels[:first] + levels[first:][::-1]
+
+    def design(self, matcher: str, values: int, m: int) -> Design:
+        if matcher == "ess":
+            raise ValueError("matcher 'ess' is for square QAM; use 'steered' here")
+        if self.alphabet > MAX_ALPHABET:
+            raise ValueError(
+                f"matcher {matcher!r} has up to {MAX_ALPHABET} symbols, but these labels leave "
+                f"{self.alphabet} {self.unit}; use a number of points such as {1 << self.levels}"
+            )
+        each = self.points.costs(EXPONENTS[self.limit])
+        costs = [sum(each[index] for index in group) for group in self.groups]
+        if matcher == "steered":
+            return steered(tuple(tilted(costs, Decimal(4)))).resized(values, m)
+        most = exact.log2(self.alphabet) / exact.ONE
+        return fitted_design(matcher, partial(with_entropy, costs), values, m, most)
+
+    def codec(
+        self, code: Code, design: Design | None, shares: Floats, order: Sequence[int]
+    ) -> _native.Link:
+        labels, room = self.points.labels, self.room(code.k, design.n if design else 1)
+        shaped = room.shaped_symbols if design else 0
+        plan = _native.PointPlan(
+            points=self.points.points.tolist(),
+            labels=labels,
+            distribution=shares.tolist() if design else [],
+            order=order,
+            groups=[min(labels[index] for index in own) for own in self.groups] if design else [],
+            sign_levels=len(self.sign_levels) if design else 0,
+            shaped_symbols=shaped,
+            plain_symbols=room.symbols - shaped,
+        )
+        return _native.Link(code.codec, design.codec if design else None, plan)
+
+    def distribution(self, k: int, design: Design | None, shares: Floats) -> Floats:
+        room = self.room(k, design.n if design else 1)
+        shaped = room.shaped_symbols / room.symbols if design else 0
+        whole = np.zeros(self.size)
+        for group, share in zip(self.groups, shares, strict=True):
+            whole[group] = shaped * share / len(group)
+        plain = np.argsort(self.points.labels)[: 1 << self.plain_levels]
+        whole[plain] += (1 - shaped) / len(plain)
+        return whole

@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A Quadrant, whose I and Q are shaped together."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ... import _native
+from ...arguments import Floats
+from ...matchers.design import Design
+from ...targets.points import point_target
+from ..constellations.quadrant import Quadrant
+from .designs import fitted_design, steered
+from .layout import EXPONENTS, Code, Layout, Room
+
+_LEAST_SYMBOLS = 16  # the demapper's widest vector
+
+
+class QuadrantLayout(Layout):
+    """The matcher gives one point for each symbol. Level 0 is both signs."""
+
+    unit = "points in a quadrant"
+
+    def __init__(self, quadrant: Quadrant, n: int, limit: str = "mean") -> None:
+        self.quadrant, self.n, self.limit = quadrant, n, limit
+        self.size, self.alphabet = 4 * len(quadrant), len(quadrant)
+        self.name, self.levels = str(quadrant), quadrant.label_bits + 1
+        whole, rest = divmod(n, self.levels + 1)
+        self.symbols = (whole // 15 + 1) * 15 if rest else whole
+        if whole < _LEAST_SYMBOLS:
+            raise ValueError(
+                f"code has n={n}, but this quadrant needs {_LEAST_SYMBOLS * (self.levels + 1)} or "
+                "more; use shaping.Constellation(quadrant)"
+            )
+
+    def room(self, k: int, block: int = 1) -> Room:
+        symbols = self.symbols
+        return Room(symbols, symbols, symbols, self.quadrant.label_bits * symbols)
+
+    def best_k(self, ks: Sequence[int], bits: int) -> int:
+        return self.nearest_to_parity(ks, bits, usual_parity(self.size, self.limit))
+
+    def best_order(self, k: int, shaped: bool) -> Sequence[int]:
+        return range(self.levels)[::-1]
+
+    def design(self, matcher: str, values: int, m: int) -> Design:
+        if matcher == "ess":
+            raise ValueError("matcher 'ess' shapes I and Q apart; use 'steered' here")
+        if matcher == "steered":
+            return steered(self._steered_target()).resized(values, m)
+        energies = np.round(abs(self.quadrant.points / abs(self.quadrant.points).max()), 9)
+        least, most = math.log2(np.sum(energies == energies.min())), math.log2(self.alphabet)
+
+        def target(entropy: float) -> Sequence[float]:
+            wanted = min(max(entropy, least, 1e-3), most)
+            return point_target(self.quadrant.points, wanted, EXPONENTS[self.limit]).tolist()
+
+        return fitted_design(matcher, target, values, m, most)
+
+    def codec(
+        self, code: Code, design: Design | None, shares: Floats, order: Sequence[int]
+    ) -> _native.Link:
+        points, labels = self.quadrant.points.tolist(), self.quadrant.labels
+        matcher = design.codec if design else None
+        return _native.Link(code.codec, matcher, points, labels, shares.tolist(), order)
+
+    def _steered_target(self) -> tuple[float, ...]:
+        """All points stay possible."""
+        sizes = self.quadrant.points.real**2 + self.quadrant.points.imag**2
+        energies = np.prod([sizes / sizes.max()] * (EXPONENTS[self.limit] // 2), 0)
+        weights = [math.exp(-4 * energy) for energy in energies]
+        return tuple(round(weight / sum(weights), 9) for weight in weights)
+
+
+def usual_parity(points: int, limit: str) -> float:
+    """The parity bits of a complex symbol with which the real decoder needed the least SNR."""
+    if limit != "peak":
+        return 1.05
+    return 1.6 if points <= 16 else 1.4
