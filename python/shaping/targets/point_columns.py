@@ -34,9 +34,10 @@ class PointTable:
 
 
 def role_of(name: str) -> str | None:
-    """What a column holds. A unit or a remark may follow the name, as in "phase_deg"."""
+    """What a column holds. Its name may have other words too, as "x_re" and "radius (V)" do."""
     words = re.findall(r"[a-z0-9]+", name.lower())
-    for text in (" ".join(words), " ".join(words[:2]), *words):
+    axes = [word for word in words if re.fullmatch(f"{_ROLES['i']}|{_ROLES['q']}", word)]
+    for text in (" ".join(words), " ".join(words[:2]), *axes, *reversed(words)):
         for role, pattern in _ROLES.items():
             if re.fullmatch(pattern, text):
                 return role

@@ -10,7 +10,7 @@ import numpy as np
 from ..files import PathLike, decode_text, read_small
 from .array_files import named_arrays
 from .point_columns import Array, PointTable, counts_rows, from_columns, role_of, whole_labels
-from .point_text import SHEET_ERROR, VALUE, as_number, is_header, named_columns
+from .point_text import SHEET_ERROR, VALUE, as_number, is_header, named_columns, refuse_bracketed
 
 
 def read_points(path: PathLike) -> PointTable:
@@ -22,6 +22,8 @@ def read_points(path: PathLike) -> PointTable:
         if arrays := named_arrays(data):
             return _from_arrays(arrays)
         text = unicodedata.normalize("NFKC", decode_text(data)).lower().replace("\u2212", "-")
+        text = re.sub(r"(?m)^```.*", "", text)
+        refuse_bracketed(text)
         columns = named_columns(text)
         return from_columns(columns) if columns else _from_unnamed(_rows(text))
     except ValueError as error:

@@ -19,6 +19,14 @@ def as_number(text: str) -> complex:
     return complex(re.sub(r"\s", "", text).replace("i", "j"))
 
 
+def refuse_bracketed(text: str) -> None:
+    """A spreadsheet may show a negative number in brackets."""
+    for line in text.splitlines():
+        found = re.search(rf"\({_NUMBER}\)", re.sub(r"[#%].*", "", line))
+        if found and not re.search("[a-z]{3}", line):
+            raise ValueError(f"{found[0]} may be negative; write it with a sign and no brackets")
+
+
 def is_header(line: str) -> bool:
     """False for a damaged row of points, which must not be passed over."""
     cells = re.split(r"[\s,;\"'\[()]+", line)
@@ -38,34 +46,38 @@ def named_columns(text: str) -> list[tuple[str, Array]]:
         if not (_COMMENT.match(line) or is_header(line) or "unnamed: 0" in line):
             rows = [row for row in lines[place:] if not _COMMENT.match(row[1])]
             for _, header in reversed(lines[:place]):
-                if columns := _columns(_COMMENT.sub("", header), rows):
+                if columns := _columns(header, rows):
                     return columns
             break
     return []
 
 
-def _columns(header: str, rows: list[tuple[int, str]]) -> list[tuple[str, Array]]:
-    separator = next((mark for mark in ";\t|," if mark in header and mark in rows[0][1]), None)
-    names = _cells(header, separator)
+def _columns(line: str, rows: list[tuple[int, str]]) -> list[tuple[str, Array]]:
+    header = _COMMENT.sub("", line)
+    separator = next((mark for mark in ";\t|," if mark in rows[0][1]), None)
     width = len(_cells(rows[0][1], separator))
-    if separator is None:  # a unit in brackets belongs to the name before it
+    if separator and separator in header:
+        names = _cells(header, separator)
+    else:  # a unit in brackets belongs to the name before it
         names = re.findall(r"[^\s,;]+(?:\s+[(\[][^)\]]*[)\]])?", header)
-        if any(role_of(name) is None for name in names):  # a title
+        if len(names) < 2 or None in map(role_of, names):  # a title
             return []
-    if len(names) == width - 1:  # pandas and R leave the index without a name
+    if len(names) == width - 1 > 1:  # pandas and R leave the index without a name
         names.insert(0, "")
     roles = [role_of(name) for name in names]
     holds_points = {"i", "point", "symbol", "radius", "angle"} & set(roles)
-    if len(names) != width or not holds_points or roles in (["i", "q"], ["point", "q"]):
+    if not holds_points or roles in (["i", "q"], ["point", "q"]):
         return []
-    if width == 2 and roles[0] != "index" and (None in roles or roles[0] == roles[1]):
+    if len(names) != width and (None in roles or _COMMENT.match(line)):
+        return []
+    if width == 2 and roles[0] != "index" and (None in roles or len(set(roles)) == 1):
         return []  # two columns are I and Q unless their names say otherwise
 
     table = []
-    for number, line in rows:
-        cells = _cells(re.sub(rf"(?!{SHEET_ERROR})#.*", "", line), separator)
-        if len(cells) != width:
-            raise ValueError(f"line {number} has {len(cells)} values for {width} columns")
+    for number, row in rows:
+        cells = _cells(re.sub(rf"(?!{SHEET_ERROR})#.*", "", row), separator)
+        if len(cells) != len(names):
+            raise ValueError(f"line {number} has {len(cells)} values for {len(names)} columns")
         table.append(
             [_value(cell, role, number) for cell, role in zip(cells, roles, strict=True) if role]
         )
