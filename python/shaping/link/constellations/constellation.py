@@ -74,12 +74,12 @@ class Constellation(Immutable):
     @property
     def is_real(self) -> bool:
         """Whether all points lie on one line through 0."""
-        i, q = max(self._grid.values(), key=lambda point: point[0] ** 2 + point[1] ** 2)
-        return all(abs(x * q - y * i) < 10**8 for x, y in self._grid.values())
+        i, q = max(self.grid.values(), key=lambda point: point[0] ** 2 + point[1] ** 2)
+        return all(abs(x * q - y * i) < 10**8 for x, y in self.grid.values())
 
     @cached_property
-    def _grid(self) -> levels.Grid:
-        """The points to six digits of the largest I or Q. They alone decide a link's choices."""
+    def grid(self) -> levels.Grid:
+        """I and Q by label, in millionths of the largest. They alone decide a link's choices."""
         parts = self.points.view(float)
         rows = np.rint(parts / abs(parts).max() * 1e6).astype(int).reshape(-1, 2).tolist()
         return {label: (i, q) for label, (i, q) in zip(self.labels, rows, strict=True)}
@@ -87,19 +87,19 @@ class Constellation(Immutable):
     @cached_property
     def levels_by_strength(self) -> tuple[int, ...]:
         """The bit levels, 0 for a label's highest bit, from the one that noise changes most."""
-        return levels.by_strength(self._grid)
+        return levels.by_strength(self.grid)
 
     @cached_property
     def sign_levels(self) -> tuple[int, ...]:
         """The levels that hardly change a point's size, and so need no shaping; strongest first."""
-        return levels.signs(self._grid)
+        return levels.signs(self.grid)
 
     def groups(self, signs: int | None = None) -> list[list[int]]:
         """For each symbol of a matcher, the indices of the points that differ only in signs.
 
         signs: how many of `sign_levels` count. Left out, all do.
         """
-        mask = levels.mask(self._grid, self.sign_levels[:signs])
+        mask = levels.mask(self.grid, self.sign_levels[:signs])
         found: dict[int, list[int]] = {}
         for index, label in enumerate(self.labels):
             found.setdefault(label & ~mask, []).append(index)
@@ -111,12 +111,12 @@ class Constellation(Immutable):
 
     def costs(self, exponent: int) -> list[int]:
         """|x|**exponent of each point, as whole numbers at some scale."""
-        return [math.isqrt((i * i + q * q) ** exponent) for i, q in self._grid.values()]
+        return [math.isqrt((i * i + q * q) ** exponent) for i, q in self.grid.values()]
 
     @cached_property
     def fingerprint(self) -> str:
         """Of the labels, and of the points to six digits of the largest I or Q."""
-        rows = (f"{label} {i} {q}" for label, (i, q) in self._grid.items())
+        rows = (f"{label} {i} {q}" for label, (i, q) in self.grid.items())
         return hashlib.sha256(" ".join(["points", *rows]).encode()).hexdigest()[:16]
 
     def __len__(self) -> int:

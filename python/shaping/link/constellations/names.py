@@ -71,7 +71,7 @@ def _gray(kind: str, size: int) -> tuple[Points, list[int]]:
 
 def _square(side: int) -> Points:
     """Row by row from the top left, as constellation_points() has it."""
-    steps = np.arange(1 - side, side, 2)
+    steps = np.arange(1 - side, side, 2, dtype=complex)
     return (steps - 1j * steps[:, None]).ravel()
 
 

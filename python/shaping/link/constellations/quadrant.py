@@ -107,7 +107,7 @@ def _numbers(points: Any) -> Points:
     values = complex_points(points)
     if not values.imag.any():
         raise ValueError(
-            f"points must be complex numbers such as [1+1j, 3+1j], or rows of I and Q; {_ANY_POINTS}"
+            f"points must be complex, such as [1+1j, 3+1j], or rows of I and Q; {_ANY_POINTS}"
         )
     if len(values) > 4 * MAX_ALPHABET:
         raise ValueError(f"points must be at most {MAX_ALPHABET} in each quadrant; {_ANY_POINTS}")

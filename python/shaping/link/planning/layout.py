@@ -93,15 +93,3 @@ class Layout(ABC):
         room = self.room(k, design.n if design else 1)
         matched = room.values // design.n * design.m if design else self.matched_bits(room.values)
         return k - room.label_bits + matched
-
-    def nearest_to_parity(self, ks: Sequence[int], bits: int, parity: float) -> int:
-        """The code nearest to `parity` bits a symbol, of those that leave something to shape."""
-
-        def misfit(k: int) -> tuple[int, float]:
-            room = self.room(k)
-            matched = bits - k + room.label_bits
-            too_many = matched + room.values // 8 - self.matched_bits(room.values)
-            too_few = room.values // 4 - matched
-            return max(too_many, too_few, 0), abs((self.n - k) / room.symbols - parity)
-
-        return min(ks, key=misfit)

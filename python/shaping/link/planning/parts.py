@@ -39,7 +39,7 @@ def layout_of(points: Any, n: int, matcher: str | Design, limit: str) -> Layout:
     design = matcher if isinstance(matcher, Design) else None
     if isinstance(points, Constellation):
         if not _is_plain_qam(points, n, design, limit):
-            return PointsLayout(points, n, design, limit)
+            return PointsLayout(points, n, matcher, limit)
         points = len(points)
     if limit == "intensity":
         raise ValueError(

@@ -3,6 +3,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -14,9 +15,10 @@ from ...targets import exact
 from ...targets.least_cost import tilted, with_entropy
 from ...targets.target import MAX_ALPHABET
 from ..constellations.constellation import Constellation
+from . import forecast
 from .designs import fitted_design, steered
+from .forecast import Section
 from .layout import EXPONENTS, Code, Layout, Room
-from .quadrant_layout import usual_parity
 
 
 class PointsLayout(Layout):
@@ -26,17 +28,18 @@ class PointsLayout(Layout):
     """
 
     def __init__(
-        self, points: Constellation, n: int, design: Design | None, limit: str = "mean"
+        self, points: Constellation, n: int, matcher: str | Design | None, limit: str = "mean"
     ) -> None:
         self.points, self.n, self.limit = points, n, limit
         self.size, self.name, self.levels = len(points), points.name, points.label_bits
         # A design over more symbols than there are groups decides some of the signs too.
         signs = len(points.sign_levels)
-        if design:
-            signs = next((s for s in range(signs) if (self.size >> s) == design.alphabet), signs)
+        if isinstance(matcher, Design):
+            signs = next((s for s in range(signs) if (self.size >> s) == matcher.alphabet), signs)
         self.sign_levels, self.groups = points.sign_levels[:signs], points.groups(signs)
         self.alphabet = len(self.groups)
         self.unit = f"groups among its {self.size} points" if signs else "points"
+        self.can_fill = matcher != "ccdm" and self.alphabet.bit_count() == 1
         self.plain_levels = self.size.bit_length() - 1
 
     def room(self, k: int, block: int = 1) -> Room:
@@ -53,18 +56,47 @@ class PointsLayout(Layout):
         return symbols if symbols * self.levels == self.n else symbols + -symbols % 15
 
     def best_k(self, ks: Sequence[int], bits: int) -> int:
-        if self.sign_levels:
-            parity = usual_parity(self.size, self.limit) / (2 if self.points.is_real else 1)
-            return self.nearest_to_parity(ks, bits, parity)
-        if self.limit == "intensity":  # unshaped symbols cost most here
-            return ks[-1]
-        # With the real decoder, this much parity and room for shaping needed the least SNR.
-        least_percent = 60 if self.size == 2 else 75
-        for k in ks:
-            spare = self.payload_bits(k, None) - bits
-            if 100 * k >= least_percent * self.n and 100 * spare >= 8 * self.n:
-                return k
-        return ks[-1]
+        """By a forecast. No rule would do: points that lie close together need far more parity."""
+        if len(ks) == 1:
+            return ks[0]
+        rate = Fraction(bits, self.room(ks[-1]).symbols)
+        needs: dict[int, Fraction] = {}
+        for place, k in enumerate(ks):
+            room = self.room(k)
+            matched = rate * room.symbols - k + room.label_bits
+            if matched < room.values // 50 + 1:
+                return min(needs, key=needs.__getitem__, default=ks[max(place - 1, 0)])
+            rate_loss = 0 if self.can_fill else room.values // 50
+            if matched <= self.matched_bits(room.values) - rate_loss:
+                needs[k] = self._need(k, matched / room.values)
+                if min(needs, key=needs.__getitem__) not in list(needs)[-2:]:
+                    break  # two in a row were worse
+        return min(needs, key=needs.__getitem__, default=ks[-1])
+
+    def _need(self, k: int, entropy: Fraction) -> Fraction:
+        """The mean cost over the noise at the threshold, raised to some fixed power."""
+        room, exponent = self.room(k), EXPONENTS[self.limit]
+        rarities = np.zeros(self.size, np.int64)
+        by_group = forecast.rarities_for(self._group_costs(), entropy)
+        for group, rarity in zip(self.groups, by_group, strict=True):
+            rarities[group] = rarity
+        coordinates = np.array(list(self.points.grid.values()))
+        plain, ranks = self._plain_points(), np.arange(1 << self.plain_levels)
+        sections = (
+            Section(room.shaped_symbols, coordinates, np.array(self.points.labels), rarities),
+            Section(room.symbols - room.shaped_symbols, coordinates[plain], ranks, 0 * ranks),
+        )
+        costs = self.points.costs(exponent)
+        cost = forecast.mean_of(sections, [costs, [costs[index] for index in plain]])
+        return cost**2 / forecast.bearable_variance(sections, k, self.n) ** exponent
+
+    def _group_costs(self) -> list[int]:
+        each = self.points.costs(EXPONENTS[self.limit])
+        return [sum(each[index] for index in group) for group in self.groups]
+
+    def _plain_points(self) -> list[int]:
+        """The indices of those that unshaped symbols use: the lowest labels, a power of two."""
+        return np.argsort(self.points.labels)[: 1 << self.plain_levels].tolist()
 
     def best_order(self, k: int, shaped: bool) -> Sequence[int]:
         """The first bits of a DVB-S2 code are in most checks, so the weakest levels go there."""
@@ -82,8 +114,7 @@ class PointsLayout(Layout):
                 f"matcher {matcher!r} has up to {MAX_ALPHABET} symbols, but these labels leave "
                 f"{self.alphabet} {self.unit}; use a number of points such as {1 << self.levels}"
             )
-        each = self.points.costs(EXPONENTS[self.limit])
-        costs = [sum(each[index] for index in group) for group in self.groups]
+        costs = self._group_costs()
         if matcher == "steered":
             return steered(tuple(tilted(costs, Decimal(4)))).resized(values, m)
         most = exact.log2(self.alphabet) / exact.ONE
@@ -112,6 +143,6 @@ class PointsLayout(Layout):
         whole = np.zeros(self.size)
         for group, share in zip(self.groups, shares, strict=True):
             whole[group] = shaped * share / len(group)
-        plain = np.argsort(self.points.labels)[: 1 << self.plain_levels]
+        plain = self._plain_points()
         whole[plain] += (1 - shaped) / len(plain)
         return whole

@@ -39,7 +39,17 @@ class QuadrantLayout(Layout):
         return Room(symbols, symbols, symbols, self.quadrant.label_bits * symbols)
 
     def best_k(self, ks: Sequence[int], bits: int) -> int:
-        return self.nearest_to_parity(ks, bits, usual_parity(self.size, self.limit))
+        """The one nearest to the usual parity, of those that leave something to shape."""
+        # The bits a symbol with which the real decoder needed the least SNR.
+        parity = 1.05 if self.limit == "mean" else 1.6 if self.size <= 16 else 1.4
+
+        def misfit(k: int) -> tuple[int, float]:
+            matched = bits - k + self.room(k).label_bits
+            too_many = matched + self.symbols // 8 - self.matched_bits(self.symbols)
+            too_few = self.symbols // 4 - matched
+            return max(too_many, too_few, 0), abs((self.n - k) / self.symbols - parity)
+
+        return min(ks, key=misfit)
 
     def best_order(self, k: int, shaped: bool) -> Sequence[int]:
         return range(self.levels)[::-1]
@@ -71,10 +81,3 @@ class QuadrantLayout(Layout):
         energies = np.prod([sizes / sizes.max()] * (EXPONENTS[self.limit] // 2), 0)
         weights = [math.exp(-4 * energy) for energy in energies]
         return tuple(round(weight / sum(weights), 9) for weight in weights)
-
-
-def usual_parity(points: int, limit: str) -> float:
-    """The parity bits of a complex symbol with which the real decoder needed the least SNR."""
-    if limit != "peak":
-        return 1.05
-    return 1.6 if points <= 16 else 1.4
