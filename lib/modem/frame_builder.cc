@@ -15,6 +15,8 @@ void frame_builder::build(mode& used, uint16_t counter, std::vector<uint8_t>& by
     add_crc_and_scramble(header, bytes, d_bits);
     d_data.resize(used.coding.symbols());
     used.coding.modulate(d_bits.data(), d_data.data());
+    if (used.spins)
+        spin(counter, d_data.data(), d_data.size());
 
     const auto known = prefix_of(header);
     for (size_t i = 0; i < prefix_symbols; ++i)

@@ -21,6 +21,9 @@ constexpr std::array<uint8_t, preamble_symbols / 8> preamble = {0x0F, 0xBD, 0x6A
 constexpr uint64_t scrambler_seed = uint64_t{3} << 32;
 constexpr uint64_t pilot_seed = uint64_t{4} << 32;
 constexpr uint64_t rotation_seed = uint64_t{5} << 32;
+constexpr uint64_t spin_seed = uint64_t{16} << 32;
+
+constexpr std::array<sample, 4> quarter_turns = {{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
 
 void scramble(uint16_t counter, std::vector<uint8_t>& bytes)
 {
@@ -57,8 +60,19 @@ sample pilot(uint16_t counter, size_t index)
 
 sample frame_rotation(uint16_t counter)
 {
-    constexpr std::array<sample, 4> rotations = {{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
-    return rotations[splitmix(rotation_seed, counter) >> 62];
+    return quarter_turns[splitmix(rotation_seed, counter) >> 62];
+}
+
+void spin(uint16_t counter, sample* data, size_t count)
+{
+    for (size_t i = 0; i < count; ++i)
+        data[i] *= quarter_turns[splitmix(spin_seed + counter, i) >> 62];
+}
+
+void unspin(uint16_t counter, sample* data, size_t count)
+{
+    for (size_t i = 0; i < count; ++i)
+        data[i] *= std::conj(quarter_turns[splitmix(spin_seed + counter, i) >> 62]);
 }
 
 void check_sampling(sampling samples, double half_width)

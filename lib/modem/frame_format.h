@@ -41,6 +41,10 @@ sample pilot(uint16_t counter, size_t index);
 /// The quarter turns of a whole frame, without which the preambles would make spectral lines.
 sample frame_rotation(uint16_t counter);
 
+/// The quarter turns of a mode that spins its data symbols, and their reverse.
+void spin(uint16_t counter, sample* data, size_t count);
+void unspin(uint16_t counter, sample* data, size_t count);
+
 /// After the prefix, which is preamble and header, groups of pilot_spacing data symbols each end
 /// with a pilot.
 struct frame_layout {

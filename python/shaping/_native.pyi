@@ -200,7 +200,14 @@ def link_dematcher_bb(link: link.Link, packed: bool = False, pad: bool = False) 
 
 class Mode:
     def __init__(
-        self, name: str, id: int, coding: Link, pilot_spacing: int, peak_limit_db: float, /
+        self,
+        name: str,
+        id: int,
+        coding: Link,
+        pilot_spacing: int,
+        peak_limit_db: float,
+        spins: bool,
+        /,
     ) -> None: ...
     def peak_to_average(self) -> float: ...
 

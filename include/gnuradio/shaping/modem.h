@@ -20,6 +20,9 @@ struct mode {
     size_t pilot_spacing; ///< data symbols before each pilot; divides coding.symbols()
     /// The level over the mean power to which the peaks are reduced; infinite for none.
     double peak_limit_db = HUGE_VAL;
+    /// Whether each data symbol gets a random quarter turn. Without it, the receiver takes a mean
+    /// for a carrier leak, and points on a line for an IQ imbalance, and removes them.
+    bool spins = false;
 };
 
 /// The ids from this one on are kept for users' own modes.

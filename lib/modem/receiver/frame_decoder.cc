@@ -83,6 +83,8 @@ bool frame_decoder::decode(frame_job& job, own_mode& used)
     report.symbols.resize(count + iq_buffer::slack);
     interleave(data, count, report.symbols.data());
     report.symbols.resize(count);
+    if (job.used->spins)
+        unspin(job.found.header.counter, report.symbols.data(), count);
 
     demap(coding, layout, report.symbols.data(), found.noise_variance);
     d_word.resize(coding.code().n());

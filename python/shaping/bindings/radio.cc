@@ -108,7 +108,7 @@ void bind_peaks(py::module& module)
 void bind_modem(py::module& module)
 {
     py::class_<mode>(module, "Mode")
-        .def(py::init<std::string, unsigned, link, size_t, double>())
+        .def(py::init<std::string, unsigned, link, size_t, double, bool>())
         .def("peak_to_average", &peak_to_average, py::call_guard<py::gil_scoped_release>());
 
     py::class_<sampling>(module, "Sampling").def(py::init<double, double>());

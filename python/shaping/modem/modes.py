@@ -123,6 +123,14 @@ class Mode:
         return Link(Quadrant(self.points), None, design, self.frame, code=link.fec.rate)
 
     @property
+    def spins(self) -> bool:
+        """Whether data symbols get random quarter turns, as those on a Constellation do.
+
+        The receiver would take a mean for a carrier leak, and points on a line for IQ imbalance.
+        """
+        return bool(self.own_link and self.own_link.constellation)
+
+    @property
     def frame_symbols(self) -> int:
         """With preamble, header and pilots."""
         return HEAD_SYMBOLS + self.link.symbols + self.link.symbols // self.pilot_spacing
@@ -149,7 +157,7 @@ class Mode:
         else:
             coding = self.link.codec_for(np.array(self.distribution) / sum(self.distribution))
         limit = math.inf if self.peak_limit_db is None else self.peak_limit_db
-        return _native.Mode(self.name, self.id, coding, self.pilot_spacing, limit)
+        return _native.Mode(self.name, self.id, coding, self.pilot_spacing, limit, self.spins)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("link", "codec")}
