@@ -7,6 +7,7 @@ from gnuradio import shaping
 SPEEDS = ("binary", "amplitudes", "steered", "coding", "stock_fec", "modem", "receiver")
 SLOW = (
     "gain",
+    "constellations",
     "losses",
     "thresholds",
     "regression",

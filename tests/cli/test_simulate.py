@@ -100,8 +100,38 @@ def test_points_from_a_name_or_a_file():
     np.savetxt("points.txt", shaping.constellation_points("apsk", 16))
     sweep = ("--frame", "short", "--snr", 7.2, 9, "--max-frames", 20)
     found = figures("simulate", "--points", "apsk16", *sweep)
-    assert found == figures("simulate", "--points", "points.txt", *sweep)
+    from_file = figures("simulate", "--points", "points.txt", *sweep)
+    assert {link.pop("modulation") for link in found} == {"16-APSK"}
+    assert {link.pop("modulation") for link in from_file} == {"points"} and found == from_file
     assert [link["points"][1]["frame_errors"] for link in found] == [0, 0]
+
+
+def test_any_points_are_named_in_the_title_and_the_table():
+    Path("learned.csv").write_text("label,level\n00,0\n01,1\n11,2.1\n10,3.4\n")
+    sweep = ("--frame", "short", "--snr", 12, "--max-frames", 20, "--csv", "curves.csv")
+    text = command("simulate", "--points", "learned.csv", *sweep)[1]
+    assert text.startswith("learned, steered, 1.333") and "parity on unshaped symbols" in text
+    rows = list(csv.DictReader(Path("curves.csv").read_text().splitlines()))
+    assert [(row["modulation"], row["frame_errors"]) for row in rows] == [("learned", "0")] * 2
+
+
+def test_an_intensity_limit_gives_the_gain_and_its_cost_in_peaks():
+    sweep = (
+        "--limit",
+        "intensity",
+        "--rate",
+        0.4444,
+        "--errors",
+        5,
+        "--max-frames",
+        100,
+        "--frame",
+        "short",
+    )
+    shaped, _ = figures("simulate", "--points", "ook", *sweep)
+    assert shaped["intensity_gain_db"] == pytest.approx(2.5, abs=0.5)
+    assert shaped["peak_cost_db"] == pytest.approx(2.3, abs=0.5)
+    assert "--points" in command("simulate", *sweep)[2]
 
 
 def test_a_lost_scheduler_gives_one_line():

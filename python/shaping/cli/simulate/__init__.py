@@ -9,6 +9,7 @@ examples:
   gr_shaping simulate --qam 64 --channel rayleigh
   gr_shaping simulate --qam 256 --limit peak --plot peak.png
   gr_shaping simulate --points apsk32 --rate 3.3
+  gr_shaping simulate --points ook --rate 0.5 --limit intensity
   gr_shaping simulate --max-frames 1e6 --scheduler tcp://127.0.0.1:8786
 """
 
@@ -41,12 +42,13 @@ _MAX_POINTS = 1000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("links").add_argument
     add("--qam", type=int, choices=LEVELS, help="default: 64")
-    add("--points", metavar="FILE", help="for --qam: apsk16, cross32, ... or a file")
+    add("--points", metavar="FILE", help="for --qam: ook, pam4, 32apsk-3/4, cross32, ... or a file")
     add(
         "--limit",
         choices=EXPONENTS,
         default="mean",
-        help="peak reduces the peaks, and takes every SNR as the peak SNR",
+        help="peak reduces the peaks, and takes every SNR as the peak SNR; intensity saves the "
+        "mean amplitude",
     )
     add("--bits-per-symbol", "--rate", type=float, help="default: 2.4, 4, 6 or 8, by --qam")
     add(

@@ -4,6 +4,7 @@
 import argparse
 import csv
 import io
+import itertools
 import math
 import sys
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from ...files import write_atomically
 from ...link.link import Link
 from ...link.simulation.channels import Channel
+from ...link.simulation.intensity import intensities_db
 from ...link.simulation.peaks import PeakLimited
 from ...measurement.error_rates import Point, snr_at
 from .. import output
@@ -29,13 +31,15 @@ def _limit_db(channel: Channel) -> float | None:
 
 def report(curves: Curves, arguments: argparse.Namespace) -> None:
     links = [_figures(*curve, curves) for curve in curves]
+    if arguments.limit == "intensity":
+        _add_intensities(links, [link for link, *_ in curves])
     if arguments.json:
         output.print_json(links)
     elif arguments.csv != "-":
         for link in links:
             _print(link)
     if arguments.csv:
-        _write_csv(links, arguments.csv)
+        _write_csv(links, arguments.csv, bool(arguments.points))
     if arguments.plot:
         with output.plot(arguments.plot, 2) as row:
             for axes, rate in zip(row, ("fer", "ber"), strict=True):
@@ -56,6 +60,8 @@ def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) 
 
     return {
         "qam": link.qam,
+        "modulation": link.modulation,
+        "parity": link.parity,
         "matcher": link.design.label if link.design else "uniform",
         "bits_per_symbol": link.bits_per_symbol,
         "code": link.fec.rate,
@@ -72,6 +78,20 @@ def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) 
     }
 
 
+def _add_intensities(figures: list[dict[str, Any]], links: list[Link]) -> None:
+    """At each threshold, and against the uniform link of the same rate."""
+    for own, link in zip(figures, links, strict=True):
+        own |= dict.fromkeys(("intensity_db", "peak_db", "intensity_gain_db", "peak_cost_db"))
+        own["limit"] = "intensity"
+        if own["threshold_db"] is not None:
+            own["intensity_db"], own["peak_db"] = intensities_db(link, own["threshold_db"])
+    for own, other in itertools.permutations(figures, 2):
+        alike = abs(own["bits_per_symbol"] - other["bits_per_symbol"]) < 0.01
+        if alike and other["matcher"] == "uniform" and own["gain_db"] is not None:
+            own["intensity_gain_db"] = other["intensity_db"] - own["intensity_db"]
+            own["peak_cost_db"] = own["peak_db"] - other["peak_db"]
+
+
 def _row(point: Point) -> dict[str, Any]:
     names = ("snr_db", "frames", "frame_errors", "undetected", "bit_errors")
     row = {name: getattr(point, name) for name in names}
@@ -82,7 +102,9 @@ def _row(point: Point) -> dict[str, Any]:
 
 
 def _print(link: dict[str, Any]) -> None:
-    title = "{qam}-QAM, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}"
+    title = "{modulation}, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}"
+    if link["matcher"] != "uniform" and link["parity"] != "signs":
+        title += ", parity on {parity}"
     title += ", bit order {bit_order}, on {channel}" * (link["channel"] != "awgn")
     title += ", peaks reduced to {peak_limit_db} dB" * (link["peak_limit_db"] is not None)
     print(title.format(**link))
@@ -99,17 +121,23 @@ def _print(link: dict[str, Any]) -> None:
     if (threshold := link["threshold_db"]) is not None:
         gap, gain = threshold - link["capacity_snr_db"], link["gain_db"]
         gained = "" if gain is None else f", a gain of {gain:.2f} dB over uniform"
+        if link.get("intensity_gain_db") is not None:
+            gained = (
+                f", a gain of {link['intensity_gain_db']:.2f} dB in mean intensity over uniform, "
+                f"for peaks {link['peak_cost_db']:.2f} dB higher"
+            )
         if link["reduction_gain_db"] is not None:
             gained = f", a gain of {link['reduction_gain_db']:.2f} dB from peak reduction"
         print(f"  FER 1e-2 at {threshold:.2f} dB, {gap:.2f} dB from capacity{gained}")
     print()
 
 
-def _write_csv(links: list[dict[str, Any]], path: str) -> None:
+def _write_csv(links: list[dict[str, Any]], path: str, with_name: bool) -> None:
     names = ("qam", "matcher", "bits_per_symbol", "code", "frame", "capacity_snr_db")
     more = ("peak_limit_db",) if links[0]["limit"] == "peak" else ()
+    last = ("modulation",) if with_name else ()
     rows = [
-        {name: link[name] for name in names + more} | row
+        {name: link[name] for name in names + more} | row | {name: link[name] for name in last}
         for link in links
         for row in link["points"]
     ]

@@ -5,8 +5,12 @@ import argparse
 import functools
 import math
 import re
+import sys
+import warnings
 from pathlib import Path
 
+from ...link.constellations.constellation import Constellation
+from ...link.constellations.names import named
 from ...link.constellations.quadrant import Quadrant
 from ...link.link import Link
 from ...link.planning.plan import MATCHERS
@@ -22,7 +26,7 @@ _USUAL_RATES = {4: 1.5, 16: 2.4, 32: 3.333, 64: 4.0, 128: 5.249, 256: 6.0, 1024:
 def cases_of(arguments: argparse.Namespace, channel: Channel) -> list[tuple[Link, Channel]]:
     """Under a peak limit a uniform link also runs unreduced, which shows the two gains apart."""
     links = _links(arguments, channel)
-    if arguments.limit == "mean":
+    if arguments.limit != "peak":
         return [(link, channel) for link in links]
     cases: list[tuple[Link, Channel]] = [(link, reduced(link, channel)) for link in links]
     return cases + [
@@ -30,19 +34,49 @@ def cases_of(arguments: argparse.Namespace, channel: Channel) -> list[tuple[Link
     ]
 
 
-def _constellation(arguments: argparse.Namespace) -> int | Quadrant:
+def _constellation(arguments: argparse.Namespace) -> int | Quadrant | Constellation:
     if not arguments.points:
+        if arguments.limit == "intensity":
+            raise ValueError("--limit intensity needs --points, such as --points ook")
         return arguments.qam or 64
     if arguments.qam:
         raise ValueError("give only one of --qam and --points")
-    named = re.fullmatch(r"(apsk|cross|qam)(\d{1,3})", arguments.points)
-    return Quadrant(constellation_points(named[1], int(named[2])) if named else arguments.points)
+    if arguments.limit == "intensity":
+        return Constellation(arguments.points)
+    if kind := re.fullmatch(r"(apsk|cross|qam)(\d{1,3})", arguments.points):
+        points = constellation_points(kind[1], int(kind[2]))
+        return Quadrant(points, name=Constellation(arguments.points).name)
+    if named(arguments.points) or not Path(arguments.points).exists():
+        return Constellation(arguments.points)
+    return _from_file(Path(arguments.points))
+
+
+def _from_file(path: Path) -> Quadrant | Constellation:
+    """What can be a quadrant is one, so a file may leave out the other three."""
+    with warnings.catch_warnings(record=True) as order_is_better:
+        warnings.simplefilter("always")
+        try:
+            quadrant = Quadrant(path, name=path.stem)
+        except ValueError:
+            return Constellation(path)
+    if not order_is_better:
+        return quadrant
+    print(f"the labels are the order of the points in {path}", file=sys.stderr)
+    return Quadrant(quadrant.points, range(len(quadrant)), path.stem)
+
+
+def _usual_rate(points: int | Quadrant | Constellation, size: int) -> float:
+    if isinstance(points, Constellation):  # one that a uniform link meets exactly
+        return 0.5 if size == 2 else 2 * math.log2(size) / 3
+    return _USUAL_RATES.get(size, round(0.7 * math.log2(size), 1))
 
 
 def _links(arguments: argparse.Namespace, channel: Channel) -> list[Link]:
     points, rate = _constellation(arguments), arguments.bits_per_symbol
-    size = points if isinstance(points, int) else 4 * len(points)
-    usual = _USUAL_RATES.get(size, round(0.7 * math.log2(size), 1))
+    size = points if isinstance(points, int) else len(points)
+    if isinstance(points, Quadrant):
+        size *= 4
+    usual = _usual_rate(points, size)
     shaped = "steered" if arguments.points or arguments.limit == "peak" else "b2b"
     words = arguments.matcher or [shaped, "uniform"][: 1 + (size.bit_count() == 1)]
     names = [name for word in words for name in _split(word)]
@@ -61,7 +95,10 @@ def _links(arguments: argparse.Namespace, channel: Channel) -> list[Link]:
             max_iterations=arguments.max_iterations,
             limit=arguments.limit,
         )
-        link = suited(make, channel, keep_code=bool(arguments.code) or name not in MATCHERS)
+        keep_code = bool(arguments.code) or name not in MATCHERS
+        if isinstance(points, Constellation) and arguments.limit != "mean":
+            keep_code = True  # the search goes by mean power
+        link = suited(make, channel, keep_code)
         links[link.fingerprint] = link
     return list(links.values())
 

@@ -2,7 +2,7 @@
 """The code, bit order and peak reduction that suit a channel, found with the real decoder.
 
 A link's own choices are for Gaussian noise. Fading asks for more parity: with them, a shaped link
-can lose to a uniform one.
+can lose to a uniform one. On a Constellation its choices rest on a forecast.
 """
 
 import contextlib
@@ -23,12 +23,14 @@ _FRAMES = 6
 def suited(make: Callable[..., Link], channel: Channel, keep_code: bool) -> Link:
     """`make` gives the link, and takes `code` and `bit_order`."""
     link = make()
-    if not (channel.fades or (link.quadrant and not link.design)):
+    if not (channel.fades or link.constellation or (link.quadrant and not link.design)):
         return link
     if link.design and not keep_code:
         codes = list(data_bits(link.fec.frame))
         at = codes.index(link.fec.rate)
         link = _best(_feasible(make, codes[max(at - 3, 0) : at + 2]), channel)
+    if link.design and link.constellation:
+        return link
     # Of a uniform link too, or shaping would be flattered. Only the last four levels move.
     fixed = max(len(link.bit_order) - 4, 0)
     orders = (
