@@ -87,6 +87,21 @@ def test_a_link(parts, rng):
     switch_through(chain, LINKS, switch, rng)
 
 
+def test_a_stream_carries_a_link_on_any_points(rng):
+    """The demodulator is never told, so it builds each link from the tables in the tags."""
+    links = [LINKS[0]] + [
+        shaping.Link(shaping.Constellation(name), rate, matcher, "short", crc=True)
+        for name, rate, matcher in (
+            ("ook", 0.5, "steered"),
+            ("32apsk-3/4", 3.3, "steered"),
+            ("pam4", 1.2, "uniform"),
+        )
+    ]
+    sender = shaping.link_modulator_bc(links[0], True)
+    chain = [sender, shaping.link_demodulator_cb(links[0], 0.01, True)]
+    switch_through(chain, links, lambda block, link: block is sender and block.set_link(link), rng)
+
+
 def test_a_link_across_markers_and_a_filters_delay(rng):
     links = [LINKS[0], LINKS[2]]
     chain = [

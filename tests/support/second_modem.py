@@ -40,7 +40,33 @@ def quadrant_symbols(link, bits):
     return x / (link.distribution @ abs(quadrant.points) ** 2) ** 0.5
 
 
+def constellation_symbols(link, bits):
+    points, shaped, size = link.constellation, link.shaped_symbols, link.constellation.label_bits
+    if design := link.design:
+        signs = (len(points) // design.alphabet).bit_length() - 1
+        blocks = shaped // design.n
+        groups = design.encode(bits[: blocks * design.m].reshape(blocks, -1)).ravel()
+        labels = np.array([points.labels[group[0]] for group in points.groups(signs)])[groups]
+        planes = [labels >> size - 1 - level & 1 for level in link.bit_order[: size - signs]]
+        bits = np.concatenate([*planes, bits[blocks * design.m :]])
+    word = link.fec.encode(bits).astype(int)
+    plain_levels = [level for level in link.bit_order if level or len(points) == 1 << size]
+    room = shaped * size + (link.symbols - shaped) * len(plain_levels)
+    filled = np.r_[word, word[2 * len(word) - room :]]
+
+    def numbers(part, levels):
+        return (1 << size - 1 - np.array(levels)) @ part.reshape(len(levels), -1)
+
+    ranks = numbers(filled[shaped * size :], plain_levels)
+    labels = np.r_[numbers(filled[: shaped * size], link.bit_order), np.sort(points.labels)[ranks]]
+    by_label = dict(zip(points.labels, points.points, strict=True))
+    x = np.array([by_label[label] for label in labels])
+    return x / (link.distribution @ abs(points.points) ** 2) ** 0.5
+
+
 def link_symbols(link, payload):
+    if link.constellation:
+        return constellation_symbols(link, payload ^ sequence(2 << 32, len(payload)))
     if link.quadrant:
         return quadrant_symbols(link, payload ^ sequence(2 << 32, len(payload)))
     bits, values, levels = (
@@ -88,7 +114,11 @@ def data_symbols(mode, counter, fragments, version=1):
 
 
 def frame_symbols(mode, counter, fragments, version=1):
-    groups = data_symbols(mode, counter, fragments, version).reshape(-1, mode.pilot_spacing)
+    return frame_around(mode, counter, data_symbols(mode, counter, fragments, version), version)
+
+
+def frame_around(mode, counter, data, version=1):
+    groups = data.reshape(-1, mode.pilot_spacing)
     randoms = (mix((4 << 32) + counter, i) for i in range(len(groups)))
     pilots = qpsk([bit for random in randoms for bit in (random >> 63, random >> 62 & 1)])
     head = [
