@@ -78,6 +78,36 @@ def test_async_encoder_and_decoder(rng):
     assert through_messages(decoder, [soft], 1) == [bits.tobytes()]
 
 
+@pytest.mark.parametrize("packed", [False, True])
+def test_the_async_decoder_gives_each_packet_its_own_data_at_any_length(packed, rng):
+    bits = random_bits(rng, 6, CODE.k)
+    soft = (8.0 * CODE.encode(bits) - 4).tolist()
+    packets = [soft[0], soft[1] + [1, -1], soft[2][:-30], [], soft[3][:30], soft[4] + soft[5]]
+    wanted = [bits[0], [*bits[1], 1], bits[2, :-22], [], bits[3, :22], bits[4:].ravel()]
+    messages = [pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(len(p), p)) for p in packets]
+    decoder = fec.async_decoder(CODE.decoder_object(), packed, False, CODE.k)
+    for got, own in zip(through_messages(decoder, messages, len(messages)), wanted, strict=True):
+        own = np.array(own, np.uint8)
+        assert got == (np.packbits(own)[: len(own) // 8] if packed else own).tobytes()
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_the_async_encoder_goes_on_after_a_packet_of_another_length(packed, rng):
+    bits, form = random_bits(rng, CODE.k), np.packbits if packed else np.asarray
+    encoder = fec.async_encoder(CODE.encoder_object(), packed, False, False, CODE.k)
+    got = through_messages(encoder, [pdu(form(p)) for p in (bits, bits[:-8], bits[:0], bits)], 4)
+    word = form(CODE.encode(bits)).tobytes()
+    assert got == [word, b"", b"", word]
+
+
+def test_the_tagged_decoder_drops_a_packet_of_another_length(rng):
+    bits = random_bits(rng, CODE.k)
+    values = np.r_[np.ones(1000), bpsk(rng, CODE.encode(bits))]
+    decoder = fec.extended_tagged_decoder(CODE.decoder_object(), lentagname="len", mtu=CODE.k)
+    sink = run_floats(values, decoder, [tag(0, "len", 1000), tag(1000, "len", CODE.n)])
+    assert sink.data() == bits.tolist()
+
+
 def test_ber_curve_gen_finds_the_waterfall():
     snrs = np.array([-1.0, 3.0])  # of BPSK; the standard's 4 dB for QPSK is 1 dB here
     objects = ([[make()] for _ in snrs] for make in (CODE.encoder_object, CODE.decoder_object))

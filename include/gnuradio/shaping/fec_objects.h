@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // An LDPC code for the deployments of gr-fec: streaming, tagged and asynchronous. Each block needs
-// an object of its own. A packet must be whole frames; another is refused, and logged.
+// an object of its own. A packet must be whole frames. Another is logged and gives nothing, except
+// in the Async Decoder, which always publishes: there, the missing values count as erased.
 #pragma once
 
 #include <gnuradio/fec/generic_decoder.h>
