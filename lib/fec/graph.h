@@ -8,40 +8,33 @@
 namespace gr::shaping
 {
 
-/// A DVB-S2 code in its quasi-cyclic form.
+/// The checks of a quasi-cyclic code. A matrix without structure has a lifting size of 1.
 ///
-/// With q layers, check i is lane i / q of layer i % q. Bits come in groups of 360: the data bits
-/// in their order, then for each layer the parity bits with the numbers of its checks. An edge
-/// joins each lane of a layer to bit (lane + shift) % 360 of a group.
+/// The bits that the checks see are called nodes, since a word may leave some out, repeat them or
+/// send them in another order. They come in groups of `lifting`, and the checks in layers of as
+/// many. An edge joins check c of a layer to node (c + shift) % lifting of a group.
 struct graph {
-    graph(size_t n, const std::vector<std::vector<size_t>>& addresses);
-
-    static constexpr size_t lanes = 360;
-    static constexpr size_t max_degree = 64;
+    static constexpr size_t max_degree = 255;
 
     struct edge {
         size_t group;
         size_t shift;
     };
 
-    size_t data_groups() const { return k / lanes; }
+    size_t nodes() const { return groups * lifting; }
+    size_t checks() const { return layers.size() * lifting; }
 
-    /// Where a group's bit lies in the code word.
-    size_t position(size_t group, size_t bit) const
+    size_t node_of(edge one, size_t check) const
     {
-        return group < data_groups() ? group * lanes + bit
-                                     : k + bit * layers.size() + group - data_groups();
+        const size_t turned = check + one.shift;
+        return one.group * lifting + (turned < lifting ? turned : turned - lifting);
     }
 
-    size_t n;
-    size_t k;
-    /// Each layer ends with the edges to its own parity bits and to those before them. The very
-    /// first check has none before it: there, that edge would reach the word's last bit and is
-    /// void.
+    size_t lifting = 1;
+    size_t groups = 0;
     std::vector<std::vector<edge>> layers;
+    /// If so, the very first check lacks the last edge of its layer.
+    bool has_void_edge = false;
 };
-
-/// Computes the parity bits of a word.
-void add_parity(const graph& code, uint8_t* word);
 
 } // namespace gr::shaping

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Inside, a belief is negative for 1, so that a check's parity is the XOR of its sign bits.
-#include "aligned.h"
-#include "fec/layered.h"
+#include "fec/layered_kernels.h"
 
 #include <algorithm>
 #include <cstring>
@@ -20,7 +18,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using decoder = layered_decoder;
 constexpr size_t width = decoder::width;
-constexpr size_t lanes = graph::lanes;
+using lane_set = decoder::lane_set;
 
 constexpr hn::CappedTag<int8_t, width> d;
 constexpr hn::CappedTag<uint8_t, width> du;
@@ -131,10 +129,10 @@ HWY_INLINE void send(const Checks (&state)[pieces], const int8_t* inputs, int8_t
     }
 }
 
-// Returns how many of the checks failed before it.
+// Adds 1 to `failed` in each lane whose check failed before it.
 template <bool Sparse>
-HWY_INLINE size_t update(const decoder& code, decoder::step step, const decoder::place* places,
-                         int8_t* beliefs, int8_t* messages)
+HWY_INLINE void update(const decoder& code, decoder::step step, const decoder::place* places,
+                       int8_t* beliefs, int8_t* messages, uint8_t* failed)
 {
     alignas(width) int8_t inputs[graph::max_degree * width];
     check_nodes<Sparse> state[pieces];
@@ -151,13 +149,13 @@ HWY_INLINE size_t update(const decoder& code, decoder::step step, const decoder:
             state[i / piece].add_input(value);
         }
     }
-    size_t failed = 0;
 #pragma GCC unroll 4
     for (size_t i = 0; i < width; i += piece) {
         const auto in_use = hn::FirstN(du, step.checks - std::min<size_t>(i, step.checks));
         state[i / piece].combine(code, in_use);
-        failed += hn::CountTrue(
-            d, hn::And(hn::RebindMask(d, in_use), hn::Lt(state[i / piece].parity, hn::Zero(d))));
+        const auto odd = hn::RebindMask(du, hn::Lt(state[i / piece].parity, hn::Zero(d)));
+        const auto all_ones = hn::VecFromMask(du, hn::And(in_use, odd));
+        hn::Store(hn::Sub(hn::Load(du, failed + i), all_ones), du, failed + i);
     }
     size_t edge = 0;
     for (; edge < step.plain; ++edge) {
@@ -166,51 +164,117 @@ HWY_INLINE size_t update(const decoder& code, decoder::step step, const decoder:
     for (; edge < step.degree; ++edge) {
         send<true>(state, inputs + edge * width, messages + edge * width, beliefs, places[edge]);
     }
-    return failed;
 }
 
-HWY_INLINE bool holds(decoder::step step, const decoder::place* places, const int8_t* beliefs)
+// The lanes whose check fails or has an undecided bit.
+HWY_INLINE lane_set broken_lanes(decoder::step step, const decoder::place* places,
+                                 const int8_t* beliefs)
 {
+    lane_set lanes = 0;
     for (size_t i = 0; i < step.checks; i += piece) {
         auto parity = hn::Zero(d);
         auto least = hn::Set(du, 1);
+#pragma GCC unroll 2
         for (size_t edge = 0; edge < step.degree; ++edge) {
-            const auto belief = hn::LoadU(d, beliefs + places[edge].at + i);
+            const auto belief = fetch(beliefs + places[edge].at + i);
             parity = hn::Xor(parity, belief);
             least = hn::Min(least, hn::BitCast(du, belief));
         }
         const auto undecided = hn::Eq(hn::BitCast(d, least), hn::Zero(d));
         const auto broken = hn::Or(hn::Lt(parity, hn::Zero(d)), undecided);
-        if (!hn::AllFalse(d, hn::And(broken, hn::FirstN(d, step.checks - i))))
-            return false;
+        uint8_t bytes[sizeof(lane_set)] = {};
+        hn::StoreMaskBits(d, hn::And(broken, hn::FirstN(d, step.checks - i)), bytes);
+        for (size_t byte = 0; 8 * byte < piece; ++byte)
+            lanes |= lane_set{bytes[byte]} << (i + 8 * byte);
     }
-    return true;
+    return lanes;
 }
 
-// Visits the steps until one returns false. During the first, the void edge shows a certain 0.
+// Visits the steps until one returns false. During the first, a void edge shows a certain 0.
 template <class Visit>
-HWY_INLINE bool each_step(const decoder& code, int8_t* beliefs, Visit visit)
+HWY_INLINE void each_step(const decoder& code, int8_t* beliefs, Visit visit)
 {
     const decoder::place* places = code.places.data();
-    int8_t& last_bit = beliefs[places[code.void_edge].at];
-    const int8_t kept = std::exchange(last_bit, INT8_MAX);
+    int8_t unused = 0;
+    int8_t& void_bit = code.void_edge ? beliefs[places[*code.void_edge].at] : unused;
+    const int8_t kept = std::exchange(void_bit, INT8_MAX);
     size_t edge = 0;
     for (const decoder::step step : code.steps) {
-        if (!visit(step, places + edge, edge)) {
-            last_bit = edge == 0 ? kept : last_bit;
-            return false;
-        }
+        const bool goes_on = visit(step, places + edge, edge);
         if (edge == 0)
-            last_bit = kept;
+            void_bit = kept;
+        if (!goes_on)
+            return;
         edge += step.degree;
     }
-    return true;
 }
 
-// `count` is at least a vector, so the last vector may overlap the one before.
-HWY_INLINE void quantise(const float* llr, float gain, size_t count, int8_t* out)
+lane_set find_unsolved(const decoder& code, int8_t* beliefs, lane_set wanted)
 {
-    const hn::CappedTag<float, 16> df;
+    const size_t slots = code.slots;
+    lane_set unsolved = 0;
+    each_step(code, beliefs, [&](auto step, const auto* places, size_t) HWY_ATTR {
+        lane_set broken = broken_lanes(step, places, beliefs);
+        for (size_t half = width / 2; half >= slots; half /= 2)
+            broken |= broken >> half;
+        unsolved |= broken & wanted;
+        return unsolved != wanted;
+    });
+    return unsolved;
+}
+
+HWY_INLINE void clear_messages(const decoder& code, int8_t* messages, lane_set fresh)
+{
+    alignas(width) int8_t kept[width];
+    bool keeps_any = false;
+    for (size_t lane = 0; lane < width; ++lane) {
+        const bool is_kept = ((fresh >> (lane & (code.slots - 1))) & 1) == 0;
+        kept[lane] = is_kept ? -1 : 0;
+        keeps_any |= is_kept;
+    }
+    const size_t count = code.places.size() * width;
+    if (!keeps_any) {
+        std::memset(messages, 0, count);
+        return;
+    }
+    for (int8_t* edge = messages; edge < messages + count; edge += width)
+        for (size_t i = 0; i < width; i += piece)
+            hn::Store(hn::And(hn::Load(d, edge + i), hn::Load(d, kept + i)), d, edge + i);
+}
+
+lane_counts iterate(const decoder& code, int8_t* beliefs, int8_t* messages, lane_set fresh)
+{
+    if (fresh != 0)
+        clear_messages(code, messages, fresh);
+    lane_counts failed{};
+    alignas(width) uint8_t recent[width] = {}; // moved to `failed` before they overflow
+    size_t steps_counted = 0;
+    const auto collect = [&]() HWY_ATTR {
+        for (size_t lane = 0; lane < width; ++lane)
+            failed[lane] += std::exchange(recent[lane], 0);
+        steps_counted = 0;
+    };
+    each_step(code, beliefs, [&](auto step, const auto* places, size_t edge) HWY_ATTR {
+        if (step.degree <= decoder::sparse_degree)
+            update<true>(code, step, places, beliefs, messages + edge * width, recent);
+        else
+            update<false>(code, step, places, beliefs, messages + edge * width, recent);
+        if (++steps_counted == UINT8_MAX)
+            collect();
+        return true;
+    });
+    collect();
+    if (code.void_edge)
+        messages[*code.void_edge * width] = 0;
+    return failed;
+}
+
+constexpr size_t most_floats = 16; // in a vector
+
+// `count` is at least a vector, so the last vector may overlap the one before.
+HWY_INLINE void quantise_vectors(const float* llr, float gain, size_t count, int8_t* out)
+{
+    const hn::CappedTag<float, most_floats> df;
     const hn::Rebind<int8_t, decltype(df)> narrow;
     const hn::Rebind<uint32_t, decltype(df)> wide;
     const hn::Rebind<uint8_t, decltype(df)> bytes;
@@ -225,62 +289,17 @@ HWY_INLINE void quantise(const float* llr, float gain, size_t count, int8_t* out
     }
 }
 
-// `spare` has room for the parity bits.
-HWY_INLINE void load(const decoder& code, const float* llr, float gain, int8_t* beliefs,
-                     int8_t* spare)
+void quantise(const float* llr, float gain, size_t count, int8_t* out)
 {
-    const size_t layers = code.layers;
-    quantise(llr + code.data_groups * lanes, gain, layers * lanes, spare);
-    for (size_t group = 0; group < code.data_groups + layers; ++group) {
-        int8_t* to = beliefs + (group + 1) * decoder::stride;
-        if (group < code.data_groups) {
-            quantise(llr + group * lanes, gain, lanes, to);
-        } else {
-            const int8_t* from = spare + group - code.data_groups;
-#pragma GCC unroll 8
-            for (size_t lane = 0; lane < lanes; ++lane)
-                to[lane] = from[lane * layers];
-        }
-        std::memcpy(to + lanes, to, width);
+    if (count >= most_floats) {
+        quantise_vectors(llr, gain, count, out);
+        return;
     }
-}
-
-decoder::attempt decode_layered(const decoder& code, const float* llr, float gain,
-                                uint8_t* HWY_RESTRICT bits, int max_iterations, int patience,
-                                int8_t* beliefs, int8_t* messages)
-{
-    load(code, llr, gain, beliefs, messages);
-    std::memset(messages, 0, code.places.size() * width);
-    decoder::attempt result;
-    size_t fewest = SIZE_MAX;
-    int stalled = 0;
-    bool stuck = false;
-    for (;; ++result.iterations) {
-        result.ok = each_step(code, beliefs, [&](auto step, const auto* places, size_t) HWY_ATTR {
-            return holds(step, places, beliefs);
-        });
-        if (result.ok || result.iterations == max_iterations || stalled >= patience || stuck)
-            break;
-        size_t failed = 0;
-        each_step(code, beliefs, [&](auto step, const auto* places, size_t edge) HWY_ATTR {
-            if (step.degree <= decoder::sparse_degree)
-                failed += update<true>(code, step, places, beliefs, messages + edge * width);
-            else
-                failed += update<false>(code, step, places, beliefs, messages + edge * width);
-            return true;
-        });
-        messages[code.void_edge * width] = 0;
-        const bool progress = failed + failed / 32 < fewest;
-        fewest = progress ? failed : fewest;
-        stalled = progress ? 0 : stalled + 1;
-        // A larger trapping set may still dissolve, so it gets the remaining iterations first.
-        result.trapped = stalled >= 10 && failed <= 96;
-        stuck = result.trapped && failed <= 24;
-    }
-    for (size_t group = 0; group < code.data_groups; ++group)
-        for (size_t bit = 0; bit < lanes; ++bit)
-            bits[group * lanes + bit] = beliefs[(group + 1) * decoder::stride + bit] < 0;
-    return result;
+    float padded[most_floats] = {};
+    int8_t values[most_floats];
+    std::copy_n(llr, count, padded);
+    quantise_vectors(padded, gain, most_floats, values);
+    std::copy_n(values, count, out);
 }
 
 } // namespace gr::shaping::HWY_NAMESPACE
@@ -290,16 +309,25 @@ HWY_AFTER_NAMESPACE();
 namespace gr::shaping
 {
 
-HWY_EXPORT(decode_layered);
+HWY_EXPORT(quantise);
+HWY_EXPORT(find_unsolved);
+HWY_EXPORT(iterate);
 
-layered_decoder::attempt layered_decoder::decode(const float* llr, float gain, uint8_t* bits,
-                                                 int max_iterations, int patience) const
+void quantise_ratios(const float* llr, float gain, size_t count, int8_t* values)
 {
-    thread_local aligned_vector<int8_t> memory;
-    const size_t beliefs = (data_groups + layers + 1) * stride;
-    memory.resize(std::max(memory.size(), beliefs + places.size() * width));
-    return HWY_DYNAMIC_DISPATCH(decode_layered)(*this, llr, gain, bits, max_iterations, patience,
-                                                memory.data(), memory.data() + beliefs);
+    HWY_DYNAMIC_DISPATCH(quantise)(llr, gain, count, values);
+}
+
+layered_decoder::lane_set unsolved_slots(const layered_decoder& code, int8_t* beliefs,
+                                         layered_decoder::lane_set wanted)
+{
+    return HWY_DYNAMIC_DISPATCH(find_unsolved)(code, beliefs, wanted);
+}
+
+lane_counts iterate_layers(const layered_decoder& code, int8_t* beliefs, int8_t* messages,
+                           layered_decoder::lane_set fresh)
+{
+    return HWY_DYNAMIC_DISPATCH(iterate)(code, beliefs, messages, fresh);
 }
 
 } // namespace gr::shaping

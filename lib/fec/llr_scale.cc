@@ -10,7 +10,7 @@ namespace gr::shaping
 namespace
 {
 
-constexpr size_t samples = 2048;
+constexpr size_t most_samples = 2048;
 constexpr size_t steps = 4; // of the table in a nat
 
 // The information that a ratio claims, by its size.
@@ -28,19 +28,20 @@ const std::array<float, 16 * steps + 1> claims = [] {
 
 float threshold_scale(const float* llr, size_t count, double rate)
 {
-    std::array<float, samples> sizes{};
+    const size_t samples = std::min(count, most_samples);
+    std::array<float, most_samples> sizes;
     for (size_t i = 0; i < samples; ++i) {
         const float value = llr[i * count / samples];
         sizes[i] = std::isnan(value) ? 0 : std::abs(value);
     }
     // Fitted to the thresholds of the DVB-S2 codes on Gaussian noise.
-    const double needed = samples * (rate + (1 - rate) * (0.05 + 0.22 * rate));
+    const double needed = static_cast<double>(samples) * (rate + (1 - rate) * (0.05 + 0.22 * rate));
     float scale = 1;
     for (int halvings = 0; halvings < 9; ++halvings) { // from 2^-16 to 2^16, within 5 %
         float claimed = 0;
-        for (const float size : sizes)
-            claimed +=
-                claims[static_cast<size_t>(std::min(size * scale * steps + 0.5F, 16.0F * steps))];
+        for (size_t i = 0; i < samples; ++i)
+            claimed += claims[static_cast<size_t>(
+                std::min(sizes[i] * scale * steps + 0.5F, 16.0F * steps))];
         scale *= std::exp2(std::ldexp(claimed > needed ? -8.0F : 8.0F, -halvings));
     }
     return scale;

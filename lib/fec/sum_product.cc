@@ -12,7 +12,9 @@ namespace gr::shaping
 namespace
 {
 
-// Messages stay below e^29 and the channel below e^60, so no belief leaves a double's range.
+// Messages stay below e^29 and the channel below e^60. Only a bit in 19 checks or more can reach
+// the limit of a belief, which leaves room for a message within a double's range.
+constexpr double max_belief = 1e260;
 constexpr double nearly_one = 1 - 1e-12;
 constexpr float max_llr = 60;
 
@@ -23,12 +25,12 @@ template <class Visit>
 bool each_check(const graph& code, Visit visit)
 {
     members bits{};
-    bool first = true;
+    bool is_short = code.has_void_edge;
     for (const auto& edges : code.layers) {
-        for (size_t lane = 0; lane < graph::lanes; ++lane, first = false) {
+        for (size_t check = 0; check < code.lifting; ++check, is_short = false) {
             for (size_t i = 0; i < edges.size(); ++i)
-                bits[i] = edges[i].group * graph::lanes + (lane + edges[i].shift) % graph::lanes;
-            if (!visit(bits, edges.size() - (first ? 1 : 0)))
+                bits[i] = code.node_of(edges[i], check);
+            if (!visit(bits, edges.size() - (is_short ? 1 : 0)))
                 return false;
         }
     }
@@ -51,25 +53,38 @@ void update(const members& bits, size_t degree, double* beliefs, double* message
     for (size_t i = degree; i-- > 0; after *= tanh[i]) {
         const double others = before[i] * after;
         messages[i] = (1 + others) / (1 - others);
-        beliefs[bits[i]] = extrinsic[i] * messages[i];
+        double belief = extrinsic[i] * messages[i];
+        if (belief > max_belief || belief < 1 / max_belief) {
+            belief = std::clamp(belief, 1 / max_belief, max_belief);
+            messages[i] = belief / extrinsic[i];
+        }
+        beliefs[bits[i]] = belief;
     }
+}
+
+double first_belief(const word_layout& layout, const float* llr, size_t source)
+{
+    if (source == layout.known_zero())
+        return max_belief;
+    if (source == layout.erased() || std::isnan(llr[source]))
+        return 1;
+    return std::exp(-double{std::clamp(llr[source], -max_llr, max_llr)});
 }
 
 } // namespace
 
-decoding decode_sum_product(const graph& code, const float* llr, uint8_t* bits, int max_iterations)
+decoding decode_sum_product(const graph& code, const word_layout& layout, const float* llr,
+                            uint8_t* bits, int max_iterations)
 {
     thread_local std::vector<double> beliefs;
     thread_local std::vector<double> messages;
-    beliefs.resize(code.n);
-    for (size_t i = 0; i < code.n; ++i) {
-        const float value = llr[code.position(i / graph::lanes, i % graph::lanes)];
-        beliefs[i] =
-            std::isnan(value) ? 1 : std::exp(-double{std::clamp(value, -max_llr, max_llr)});
-    }
+    const float* ratios = layout.combined(llr);
+    beliefs.resize(code.nodes());
+    for (size_t node = 0; node < beliefs.size(); ++node)
+        beliefs[node] = first_belief(layout, ratios, layout.sources[node]);
     messages.clear();
     for (const auto& edges : code.layers)
-        messages.insert(messages.end(), edges.size() * graph::lanes, 1);
+        messages.insert(messages.end(), edges.size() * code.lifting, 1);
 
     double* belief = beliefs.data();
     const auto holds = [belief](const members& check, size_t degree) {
@@ -93,8 +108,8 @@ decoding decode_sum_product(const graph& code, const float* llr, uint8_t* bits, 
             return true;
         });
     }
-    for (size_t i = 0; i < code.k; ++i)
-        bits[i] = belief[i] < 1;
+    for (size_t i = 0; i < layout.k(); ++i)
+        bits[i] = belief[layout.data[i]] < 1;
     return result;
 }
 

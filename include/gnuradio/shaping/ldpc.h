@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace gr::shaping
@@ -17,8 +18,7 @@ struct decoding {
     int iterations = 0;
 };
 
-/// An LDPC code with the structure of DVB-S2's. A word is k data bits and then the parity bits,
-/// one bit a byte.
+/// An LDPC code of k data bits in words of n, one bit a byte.
 ///
 /// Threads may share an object; each keeps its own working memory. A copy shares the tables.
 class SHAPING_API ldpc
@@ -29,6 +29,7 @@ public:
         sum_product, ///< double precision, for reference
     };
 
+    /// A code with the structure of DVB-S2's, whose words are the data and then the parity.
     /// Row g of `addresses` lists the checks of data bit 360 g, as the standard's tables do.
     /// Throws std::invalid_argument unless they describe such a code.
     ldpc(size_t n, const std::vector<std::vector<size_t>>& addresses,
@@ -43,7 +44,14 @@ public:
     size_t k() const;
     size_t n() const;
 
-    /// Fills in the parity bits of a word whose first k bytes are each 0 or 1.
+    /// The first position in a word that holds this data bit. There is none if it is never sent,
+    /// as with the first two groups of a 5G code. Throws std::out_of_range from k on.
+    std::optional<size_t> position_of(size_t data_bit) const;
+
+    /// Whether each data bit has its own number as its position.
+    bool begins_with_data() const;
+
+    /// Turns k data bits, each 0 or 1, into their word of n in the same place.
     void encode(uint8_t* word) const;
 
     /// n log-likelihood ratios, positive for 1, to k bits. NaN counts as 0. The result is ok if
@@ -56,11 +64,19 @@ public:
     /// failed checks has not fallen by 3 %.
     decoding decode(const float* llr, uint8_t* bits, int patience) const;
 
+    /// Frames that follow each other in memory, with the results that decode() gives each. Those
+    /// of a short or unstructured code share the vector lanes, which is up to 64 times as fast.
+    void decode_batch(const float* llr, size_t frames, uint8_t* bits, decoding* results) const;
+
     /// For values that are proportional to the ratios by any factor, such as BPSK symbols.
     decoding decode_unscaled(const float* values, uint8_t* bits) const;
 
 private:
     struct parts;
+
+    void decode_frames(const float* llr, size_t count, uint8_t* bits, decoding* results,
+                       int patience) const;
+
     std::shared_ptr<const parts> d_parts;
     algorithm d_algorithm;
     int d_max_iterations;
