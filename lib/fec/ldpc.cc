@@ -5,6 +5,7 @@
 #include "fec/dvbs2.h"
 #include "fec/layered.h"
 #include "fec/llr_scale.h"
+#include "fec/matrix_code.h"
 #include "fec/sum_product.h"
 
 #include <algorithm>
@@ -87,6 +88,12 @@ ldpc::ldpc(size_t n, const std::vector<std::vector<size_t>>& addresses, algorith
 {
 }
 
+ldpc::ldpc(const parity_matrix& matrix, algorithm decoder, int max_iterations)
+    : d_parts(std::make_shared<parts>(std::make_unique<matrix_code>(matrix))), d_algorithm(decoder),
+      d_max_iterations(checked_iterations(max_iterations))
+{
+}
+
 tables ldpc::description() const
 {
     return d_parts->code->description();
@@ -96,6 +103,8 @@ ldpc ldpc::described(const tables& description, const ldpc& decoding_like)
 {
     const algorithm decoder = decoding_like.d_algorithm;
     const int max_iterations = decoding_like.d_max_iterations;
+    if (const auto matrix = matrix_code::matrix_in(description))
+        return ldpc(*matrix, decoder, max_iterations);
     const std::vector<size_t> length = sizes_in(description, "code_n");
     if (length.size() != 1)
         throw std::invalid_argument("table 'code_n' must hold one value");

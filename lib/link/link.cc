@@ -89,6 +89,9 @@ link::link(ldpc code, std::optional<codec> matcher, const point_plan& plan)
 
 void link::fit_together(size_t sign_levels, bool signs_come_last)
 {
+    if (!d_code.begins_with_data())
+        throw std::invalid_argument(
+            "a link needs a code whose words begin with all its data bits, such as DVB-S2's");
     if (d_matcher) {
         d_label_bits = (d_arguments->order.size() - sign_levels) * d_points->indices;
         if (d_matcher->alphabet() != d_arguments->distribution.size() ||

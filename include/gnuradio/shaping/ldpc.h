@@ -18,6 +18,34 @@ struct decoding {
     int iterations = 0;
 };
 
+/// A quasi-cyclic parity-check matrix: a grid of square blocks, each of them zero or a shifted
+/// identity. With a lifting size of 1 it is any sparse matrix, and the blocks are its ones.
+struct parity_matrix {
+    /// Row r of the block has its 1 in column (r + shift) % lifting.
+    struct block {
+        size_t row;
+        size_t column;
+        size_t shift;
+    };
+
+    static constexpr size_t max_size = 65536;   ///< rows, and columns, after lifting
+    static constexpr size_t max_ones = 1 << 20; ///< in all, and the most bits in a word
+
+    size_t lifting = 1;
+    size_t columns = 0;        ///< of blocks
+    std::vector<block> blocks; ///< at most 255 in a row
+
+    // The lists below count columns after lifting.
+
+    /// Those of the data bits. If empty they are chosen, and the rows may be dependent: the first k
+    /// if the others can be solved for. If given, each row must decide one of the other columns.
+    std::vector<size_t> data{};
+    /// Those that are always 0, and never sent. They need `data` and `sent`.
+    std::vector<size_t> zeros{};
+    /// The one at each position of a word. They may repeat. If empty, all are sent in their order.
+    std::vector<size_t> sent{};
+};
+
 /// An LDPC code of k data bits in words of n, one bit a byte.
 ///
 /// Threads may share an object; each keeps its own working memory. A copy shares the tables.
@@ -34,6 +62,11 @@ public:
     /// Throws std::invalid_argument unless they describe such a code.
     ldpc(size_t n, const std::vector<std::vector<size_t>>& addresses,
          algorithm decoder = algorithm::fast, int max_iterations = 50);
+
+    /// Any code. Throws std::invalid_argument if the matrix is past a limit, has no data or no
+    /// parity, or is so dense that over 8192 rows cannot be solved one by one.
+    explicit ldpc(const parity_matrix& matrix, algorithm decoder = algorithm::fast,
+                  int max_iterations = 50);
 
     /// Tables for described(). They leave out how it is decoded.
     tables description() const;

@@ -130,6 +130,47 @@ frame_step receiving(link own, step layers, const shared_variance& variance)
     };
 }
 
+frame_step encoding(const ldpc& code)
+{
+    return [code](const frame& one) {
+        const auto* bits = one.in<uint8_t>();
+        std::transform(bits, bits + code.k(), one.out<uint8_t>(),
+                       [](uint8_t bit) { return bit & 1; });
+        code.encode(one.out<uint8_t>());
+        return check_bits(bits, code.k());
+    };
+}
+
+// All frames in one call, since they may share the decoder's lanes.
+struct batch_decoder {
+    void operator()(const batch& run)
+    {
+        results.resize(run.blocks);
+        code.decode_batch(reinterpret_cast<const float*>(run.in), run.blocks, run.out,
+                          results.data());
+        std::transform(results.begin(), results.end(), run.outcome, outcome_of);
+    }
+
+    ldpc code;
+    std::vector<decoding> results{};
+};
+
+// A tag at the start of a frame stays there, and any other stays with its data bit. From a parity
+// bit, or from data that is not sent, it goes to the start.
+placement data_places(const ldpc& code, step layers)
+{
+    const auto places = std::make_shared<std::vector<uint32_t>>(code.n(), 0);
+    for (size_t bit = 0; bit < code.k(); ++bit) {
+        const std::optional<size_t> position = code.position_of(bit);
+        if (position && layers.sends())
+            (*places)[bit] = *position;
+        else if (position)
+            (*places)[*position] = bit;
+    }
+    places->front() = 0;
+    return [places](size_t from) -> size_t { return from < places->size() ? (*places)[from] : 0; };
+}
+
 } // namespace
 
 setting link_setting(const link& design, const std::string& name, step layers, bool packed,
@@ -148,22 +189,13 @@ setting link_setting(const link& design, const std::string& name, step layers, b
 
 setting code_setting(const ldpc& code, const std::string& name, step layers)
 {
-    const frame_step encode = [code](const frame& one) {
-        const auto* bits = one.in<uint8_t>();
-        std::transform(bits, bits + code.k(), one.out<uint8_t>(),
-                       [](uint8_t bit) { return bit & 1; });
-        code.encode(one.out<uint8_t>());
-        return check_bits(bits, code.k());
-    };
-    const frame_step decode = [code](const frame& one) {
-        return outcome_of(code.decode(one.in<float>(), one.out<uint8_t>()));
-    };
-    setting made =
-        setting_of(facts_of(code, name), layers, false, layers.sends() ? encode : decode);
+    setting made = setting_of(facts_of(code, name), layers, false, encoding(code));
+    if (!layers.sends())
+        made.convert = batch_decoder{code};
     made.rebuild = [code, layers](const tables& description) {
         return code_setting(ldpc::described(description, code), "", layers);
     };
-    made.places = [](size_t position) { return position; }; // a word begins with its data
+    made.places = data_places(code, layers);
     made.checks_input = true;
     return made;
 }
