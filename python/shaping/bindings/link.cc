@@ -58,6 +58,60 @@ auto stock_object(const ldpc& code)
     return Make(code);
 }
 
+ldpc::algorithm algorithm_of(bool sum_product)
+{
+    return sum_product ? ldpc::algorithm::sum_product : ldpc::algorithm::fast;
+}
+
+std::vector<size_t> list_of(const array<size_t>& values)
+{
+    return {values.data(), values.data() + values.size()};
+}
+
+// `blocks` has a row for each: its row, its column and its shift.
+ldpc code_of_matrix(size_t lifting, size_t columns, const array<size_t>& blocks,
+                    const array<size_t>& data, const array<size_t>& zeros,
+                    const array<size_t>& sent, bool sum_product, int max_iterations)
+{
+    parity_matrix matrix{lifting, columns, {}, list_of(data), list_of(zeros), list_of(sent)};
+    const size_t count = rows_of(blocks, 3);
+    for (const size_t* one = blocks.data(); one != blocks.data() + 3 * count; one += 3)
+        matrix.blocks.push_back({one[0], one[1], one[2]});
+    const py::gil_scoped_release release;
+    return ldpc(matrix, algorithm_of(sum_product), max_iterations);
+}
+
+// -1 stands for a bit that is never sent.
+array<int64_t> data_positions(const ldpc& code)
+{
+    array<int64_t> positions(static_cast<py::ssize_t>(code.k()));
+    for (size_t bit = 0; bit < code.k(); ++bit) {
+        const std::optional<size_t> position = code.position_of(bit);
+        positions.mutable_data()[bit] = position ? static_cast<int64_t>(*position) : -1;
+    }
+    return positions;
+}
+
+// Returns (bits, ok, iterations), as each_row() does.
+py::tuple decode_rows(const ldpc& code, const array<float>& llr)
+{
+    const size_t rows = rows_of(llr, code.n());
+    array<uint8_t> bits({rows, code.k()});
+    std::vector<decoding> results(rows);
+    uint8_t* out = bits.mutable_data();
+    {
+        const py::gil_scoped_release release;
+        code.decode_batch(llr.data(), rows, out, results.data());
+    }
+    array<bool> ok(static_cast<py::ssize_t>(rows));
+    array<int> iterations(static_cast<py::ssize_t>(rows));
+    for (size_t row = 0; row < rows; ++row) {
+        ok.mutable_data()[row] = results[row].ok;
+        iterations.mutable_data()[row] = results[row].iterations;
+    }
+    return py::make_tuple(bits, ok, iterations);
+}
+
 } // namespace
 
 void bind_link(py::module& module)
@@ -65,10 +119,10 @@ void bind_link(py::module& module)
     py::class_<ldpc>(module, "Ldpc")
         .def(py::init([](size_t n, const std::vector<std::vector<size_t>>& addresses,
                          bool sum_product, int max_iterations) {
-            using algorithm = ldpc::algorithm;
-            return ldpc(n, addresses, sum_product ? algorithm::sum_product : algorithm::fast,
-                        max_iterations);
+            return ldpc(n, addresses, algorithm_of(sum_product), max_iterations);
         }))
+        .def_static("of_matrix", &code_of_matrix)
+        .def("data_positions", &data_positions)
         .def("encoder_object", &stock_object<make_encoder_object>)
         .def("decoder_object", &stock_object<make_decoder_object>)
         .def("encode",
@@ -79,10 +133,7 @@ void bind_link(py::module& module)
                      return decoding{true};
                  });
              })
-        .def("decode", [](const ldpc& code, const array<float>& llr) {
-            return each_row<uint8_t>(llr, code.n(), code.k(),
-                                     [&](auto in, auto out) { return code.decode(in, out); });
-        });
+        .def("decode", &decode_rows);
 
     using sizes = std::vector<size_t>;
     py::class_<link::point_plan>(module, "PointPlan")

@@ -23,7 +23,8 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
 from ...arguments import integer, real
-from ...link.codes.ldpc import DECODERS, FRAMES
+from ...link.codes.code import DECODERS
+from ...link.codes.ldpc import FRAMES
 from ...link.link import Link
 from ...link.planning.layout import EXPONENTS
 from ...link.planning.plan import MATCHERS
