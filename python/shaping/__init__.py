@@ -40,6 +40,7 @@ from .blocks.stock import constellation
 from .blocks.transceiver import transceiver
 from .link.codes.ldpc import Ldpc
 from .link.constellations.constellation import Constellation
+from .link.codes.nr import NrLdpc
 from .link.constellations.quadrant import Quadrant
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
@@ -72,6 +73,7 @@ __all__ = [
     "FixedToVariable",
     "Frame",
     "Ldpc",
+    "NrLdpc",
     "Link",
     "Mode",
     "ModemRx",

@@ -7,18 +7,13 @@ import pytest
 from gnuradio import shaping
 
 from support import ROOT, random_bits
+from support.codes import ratios
 
 CODES = [
     (rate, frame)
     for frame, groups in dvbs2_addresses.GROUPS.items()
     for rate in dvbs2_addresses.RATES[: len(groups)]
 ]
-
-
-def ratios(rng, word, snr_db):
-    """Of BPSK, with the SNR of QPSK."""
-    variance = 10 ** (-snr_db / 10)
-    return 2 / variance * (2.0 * word - 1 + rng.normal(0, variance**0.5, word.shape))
 
 
 def test_the_address_tables_are_what_their_script_derives():

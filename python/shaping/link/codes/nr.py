@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The LDPC code of 5G, from 3GPP TS 38.212. Comments give its clauses."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _native, arguments
+from .code import Code
+
+# Table 5.3.2-1: each lifting size, with the index of its set.
+LIFTING_SETS = {
+    base << power: index
+    for index, base in enumerate((2, 3, 5, 7, 9, 11, 13, 15))
+    for power in range(8)
+    if (base << power) <= 384
+}
+MAX_N = 1 << 20
+
+# In groups of one lifting size, for each base graph.
+_DATA_GROUPS = {1: 22, 2: 10}
+_ALL_GROUPS = {1: 68, 2: 52}
+_UNSENT_GROUPS = 2
+_CORE_ROWS = 4  # each later row has a parity group that no other row holds
+
+_MAX_K = {graph: groups * max(LIFTING_SETS) for graph, groups in _DATA_GROUPS.items()}
+
+
+@cache
+def base_graphs() -> dict[int, NDArray[np.int64]]:
+    """For each, a line for each block: row, column, and the shift of each set."""
+    _, *sections = Path(__file__).with_name("nr_base_graphs.txt").read_text().split("\n\n")
+    tables = (np.loadtxt(section.splitlines()[1:], np.int64) for section in sections)
+    return dict(enumerate(tables, 1))
+
+
+def _usual_graph(k: int, n: int) -> int:
+    """Clause 7.2.2, with k as the size of the payload."""
+    rate = k / n
+    is_small = k <= 292 or (k <= 3824 and rate <= 0.67) or rate <= 0.25
+    return 2 if is_small and k <= _MAX_K[2] else 1
+
+
+def _usual_lifting(k: int, graph: int) -> int:
+    """Clause 5.2.2."""
+    if graph == 1 or k > 640:
+        groups = _DATA_GROUPS[graph]
+    elif k > 560:
+        groups = 9
+    elif k > 192:
+        groups = 8
+    else:
+        groups = 6
+    return min(size for size in LIFTING_SETS if groups * size >= k)
+
+
+class NrLdpc(Code):
+    """The 5G code for one code block, with redundancy version 0 and no CRC.
+
+    k: data bits, up to 8448; on base graph 2, up to 3840. Fillers are added and never sent.
+    n: bits in a word after rate matching, more than k. Past the whole code, bits repeat.
+    base_graph: 1 or 2. By default the standard's choice for k bits at the rate k / n.
+    lifting: the size Z of a block of the matrix. By default the standard's choice for k.
+    interleaver: the bits in a symbol, such as 6 for 64-QAM, to apply the standard's bit
+        interleaver. It must divide n. By default there is none.
+    decoder, max_iterations: as for Ldpc.
+
+    The first 2 Z data bits are never sent, so a word begins with data bit 2 Z.
+
+        code = NrLdpc(1056, 1440)
+        data, ok = code.decode(8.0 * code.encode(bits) - 4)
+    """
+
+    base_graph: int
+    lifting: int
+    interleaver: int | None
+
+    def __init__(
+        self,
+        k: int,
+        n: int,
+        base_graph: int | None = None,
+        *,
+        lifting: int | None = None,
+        interleaver: int | None = None,
+        decoder: str = "fast",
+        max_iterations: int = 50,
+    ) -> None:
+        k = arguments.integer("k", k, 1, _MAX_K[1])
+        n = arguments.integer("n", n, k + 1, MAX_N)
+        if base_graph is None:
+            base_graph = _usual_graph(k, n)
+        base_graph = arguments.integer("base_graph", base_graph, 1, 2)
+        if k > _MAX_K[base_graph]:
+            raise ValueError(f"base_graph 2 takes k up to {_MAX_K[2]}, not {k}; use base_graph=1")
+        if lifting is None:
+            lifting = _usual_lifting(k, base_graph)
+        large_enough = sorted(z for z in LIFTING_SETS if z * _DATA_GROUPS[base_graph] >= k)
+        lifting = arguments.choice(f"lifting, for k = {k},", lifting, large_enough)
+        if interleaver is not None:
+            interleaver = arguments.integer("interleaver", interleaver, 1, 12)
+            if n % interleaver:
+                whole = n + interleaver - n % interleaver
+                raise ValueError(f"interleaver={interleaver} must divide n, as in {whole}, not {n}")
+        self._set(k=k, n=n, base_graph=base_graph, lifting=lifting, interleaver=interleaver)
+        self._set_decoding(decoder, max_iterations)
+
+    def _make_codec(self) -> _native.Ldpc:
+        # Groups that hold only fillers add nothing to a check, and a row whose own parity is never
+        # sent says nothing. Both are left out, so the parity follows the last group with data.
+        size, graph = self.lifting, self.base_graph
+        data_groups = -(-self.k // size)
+        filler_groups = _DATA_GROUPS[graph] - data_groups
+        sent = self._sent_columns(data_groups * size)
+        rows = max(_CORE_ROWS, int(sent.max()) // size + 1 - data_groups)
+
+        table = base_graphs()[graph]
+        row, column, shift = table[:, 0], table[:, 1], table[:, 2 + LIFTING_SETS[size]] % size
+        is_parity = column >= _DATA_GROUPS[graph]
+        is_needed = (row < rows) & (is_parity | (column < data_groups))
+        blocks = np.column_stack([row, column - filler_groups * is_parity, shift])[is_needed]
+        data, fillers = np.split(np.arange(data_groups * size), [self.k])
+        return self._codec_of_matrix(size, data_groups + rows, blocks, data, fillers, sent)
+
+    def _sent_columns(self, first_parity: int) -> NDArray[np.int64]:
+        """Bit selection, clause 5.4.2.1, and then interleaving, clause 5.4.2.2."""
+        parity_groups = _ALL_GROUPS[self.base_graph] - _DATA_GROUPS[self.base_graph]
+        data = np.arange(_UNSENT_GROUPS * self.lifting, self.k)
+        parity = first_parity + np.arange(parity_groups * self.lifting)
+        selected = np.resize(np.concatenate([data, parity]), self.n)
+        return selected.reshape(self.interleaver or 1, -1).T.ravel()
+
+    def __str__(self) -> str:
+        name = f"NR {self.k}/{self.n} graph {self.base_graph} lifting {self.lifting}"
+        return f"{name} interleaver {self.interleaver}" if self.interleaver else name
+
+    def __repr__(self) -> str:
+        return (
+            f"NrLdpc({self.k}, {self.n}, {self.base_graph}, lifting={self.lifting}, "
+            f"interleaver={self.interleaver}, decoder={self.decoder!r}, "
+            f"max_iterations={self.max_iterations})"
+        )
