@@ -3,9 +3,11 @@
 
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
 
 from ... import _native, arguments
 from .code import Code
+from .matrix import MatrixLdpc
 
 FRAMES = {"normal": 64800, "short": 16200}
 
@@ -58,6 +60,24 @@ class Ldpc(Code):
 
     def _make_codec(self) -> _native.Ldpc:
         return _codec(self.rate, self.frame, self.decoder, self.max_iterations)
+
+    @staticmethod
+    def from_matrix(
+        matrix: Any, lifting: int | None = None, *, decoder: str = "fast", max_iterations: int = 50
+    ) -> MatrixLdpc:
+        """The code of any parity-check matrix H, with up to 65536 columns and rows.
+
+        matrix: zeros and ones, dense or from scipy.sparse, with a row for each check. Or the name
+            of an alist, .mat, .npy, .npz or text file. Rows may be dependent.
+        lifting: if given, `matrix` is a table of shifts instead. -1 stands for a block of zeros,
+            and s for the identity of this size with its ones moved s columns to the right.
+
+        Words are in the order of H's columns, so H @ word is even. They begin with the data if
+        the last n - k columns are independent; `data_positions` says where it is in any case.
+
+            code = Ldpc.from_matrix([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0]])
+        """
+        return MatrixLdpc(matrix, lifting, decoder=decoder, max_iterations=max_iterations)
 
     def __str__(self) -> str:
         return f"{self.rate} {self.frame}"
