@@ -4,7 +4,7 @@ import sys
 
 from gnuradio import shaping
 
-SPEEDS = ("binary", "amplitudes", "steered", "coding", "stock_fec", "modem", "receiver")
+SPEEDS = ("binary", "amplitudes", "steered", "coding", "codes", "stock_fec", "modem", "receiver")
 SLOW = (
     "gain",
     "constellations",
