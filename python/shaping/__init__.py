@@ -39,8 +39,8 @@ from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmi
 from .blocks.stock import constellation
 from .blocks.transceiver import transceiver
 from .link.codes.ldpc import Ldpc
-from .link.constellations.constellation import Constellation
 from .link.codes.nr import NrLdpc
+from .link.constellations.constellation import Constellation
 from .link.constellations.quadrant import Quadrant
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
