@@ -28,8 +28,29 @@ std::vector<double> shaped_levels(const std::vector<double>& distribution, bool 
 std::vector<double> shaped_thresholds(const std::vector<double>& distribution, bool bipolar,
                                       bool complex, double noise_variance)
 {
-    const std::vector<double> levels = shaped_levels(distribution, bipolar, complex);
-    const double variance = noise_variance / (complex ? 2 : 1);
+    return thresholds_between(shaped_levels(distribution, bipolar, complex), distribution,
+                              noise_variance / (complex ? 2 : 1));
+}
+
+std::vector<double> scaled_levels(std::vector<double> levels,
+                                  const std::vector<double>& distribution)
+{
+    double power = 0;
+    for (size_t i = 0; i < std::min(levels.size(), distribution.size()); ++i)
+        power += distribution[i] * levels[i] * levels[i];
+    if (power > 0) {
+        for (double& level : levels)
+            level /= std::sqrt(power);
+    }
+    return levels;
+}
+
+std::vector<double> thresholds_between(const std::vector<double>& levels,
+                                       std::vector<double> distribution, double variance)
+{
+    if (levels.empty())
+        return {};
+    distribution.resize(levels.size());
     // Symbol a scores levels[a] * y + offsets[a].
     std::vector<double> offsets(levels.size(), -1e30);
     for (size_t a = 0; a < levels.size(); ++a)

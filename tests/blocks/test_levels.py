@@ -52,16 +52,33 @@ def test_signs_pass_from_mapper_to_detector():
     assert sink.data() == signs
 
 
-def test_detector_picks_the_most_probable_level():
-    design, variance = design_named("b2b-zeros"), 0.2
+OWN = shaping.Constellation([-0.5, 1, 2.2, 4.1])
+
+
+def test_own_levels_have_unit_power_under_each_design():
+    first, second = shaping.CCDM([0.4, 0.3, 0.2, 0.1], 100), design_named("ess-4")
+    mapper, sink, flowgraph = shaping.mapper(first, OWN), blocks.vector_sink_f(), gr.top_block()
+    mapper.set_design(second)
+    flowgraph.connect(blocks.vector_source_b([0, 1, 2, 3]), mapper, sink)
+    flowgraph.run()
+    for design, levels in ((first, modulate(first, OWN, range(4))), (second, sink.data())):
+        scale = np.sqrt(design.distribution @ OWN.points.real**2)
+        assert scale * np.array(levels) == pytest.approx(OWN.points.real)
+    with pytest.raises(ValueError, match="each of the 2 symbols"):
+        mapper.set_design(shaping.CCDM([0.8, 0.2], 100))
+
+
+@pytest.mark.parametrize(("name", "modulation"), [("b2b-zeros", "ook"), ("ess-4", OWN)])
+def test_detector_picks_the_most_probable_level(name, modulation):
+    design, variance = design_named(name), 0.2
     y = np.linspace(-1, 3, 999)
-    levels = modulate(design, "ook", range(design.alphabet))
+    levels = modulate(design, modulation, range(design.alphabet))
     expected = np.argmax(
         design.distribution * np.exp(-((y[:, None] - levels) ** 2) / (2 * variance)), axis=1
     )
     flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
     flowgraph.connect(
-        blocks.vector_source_f(y.tolist()), shaping.detector(design, "ook", variance), sink
+        blocks.vector_source_f(y.tolist()), shaping.detector(design, modulation, variance), sink
     )
     flowgraph.run()
     assert sink.data() == expected.tolist()

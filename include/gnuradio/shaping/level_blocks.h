@@ -16,6 +16,8 @@ public:
     /// With `bipolar` each level gets a sign: from the optional second input, where 1 means
     /// negative, or else a pseudo-random one.
     static sptr make(const std::vector<float>& levels, bool bipolar, bool complex);
+    /// On 2 to 256 rising real levels, which set_distribution() scales to a mean power of 1.
+    static sptr make_on(const std::vector<double>& levels);
     /// For the design of that name; see switching.h.
     virtual void set_levels(const std::vector<float>& levels, const std::string& name) = 0;
     /// The same with shaped_levels(). The block can then follow a design before it is given it.
@@ -30,6 +32,8 @@ public:
     using sptr = std::shared_ptr<level_detector>;
     /// With `bipolar` the magnitude counts, and the optional second output gets the signs.
     static sptr make(const std::vector<float>& thresholds, bool bipolar, bool complex);
+    /// For level_mapper::make_on() with the same levels.
+    static sptr make_on(const std::vector<double>& levels);
     /// For the design of that name; see switching.h.
     virtual void set_thresholds(const std::vector<float>& thresholds, const std::string& name) = 0;
     /// The same with shaped_thresholds(). The block can then follow a design before it is given it.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Uncoded modulation of symbols that have a distribution. Both functions throw
+// Uncoded modulation of symbols that have a distribution. The first two functions throw
 // std::invalid_argument unless it has 2 to 256 probabilities and gives some power.
 #pragma once
 
@@ -19,5 +19,14 @@ SHAPING_API std::vector<double> shaped_levels(const std::vector<double>& distrib
 SHAPING_API std::vector<double> shaped_thresholds(const std::vector<double>& distribution,
                                                   bool bipolar, bool complex,
                                                   double noise_variance);
+
+/// Any real levels, scaled to a mean power of 1. Symbols past the last level are left out.
+SHAPING_API std::vector<double> scaled_levels(std::vector<double> levels,
+                                              const std::vector<double>& distribution);
+
+/// Between rising levels, for the most probable symbol in real noise of this variance.
+SHAPING_API std::vector<double> thresholds_between(const std::vector<double>& levels,
+                                                   std::vector<double> distribution,
+                                                   double variance);
 
 } // namespace gr::shaping

@@ -45,6 +45,25 @@ const values& checked_thresholds(const values& thresholds)
     return thresholds;
 }
 
+// The levels that a distribution gives.
+using level_rule = level_tracker::rule;
+
+level_rule usual_levels(bool bipolar, bool complex)
+{
+    return [=](const auto& shares) { return shaped_levels(shares, bipolar, complex); };
+}
+
+level_rule own_levels(const std::vector<double>& levels)
+{
+    const auto fails_to_rise = [](double low, double high) {
+        return !(low < high && std::isfinite(high - low));
+    };
+    if (levels.size() < 2 || levels.size() > 256 ||
+        std::adjacent_find(levels.begin(), levels.end(), fails_to_rise) != levels.end())
+        throw std::invalid_argument("levels must be 2 to 256 rising values, such as [0, 1, 2.2]");
+    return [levels](const auto& shares) { return scaled_levels(levels, shares); };
+}
+
 // What both blocks share. Positions count symbols.
 template <class Block>
 class level_block : public Block
@@ -102,12 +121,9 @@ bool has_length(const gr::tag_t& tag)
 class mapper_block final : public level_block<level_mapper>
 {
 public:
-    mapper_block(const values& levels, bool bipolar, bool complex)
+    mapper_block(const values& levels, level_rule rule, bool bipolar, bool complex)
         : gr::block("level_mapper", symbol_ports(bipolar), sample_port(complex)),
-          level_block(
-              checked_levels(levels),
-              [=](const auto& shares) { return shaped_levels(shares, bipolar, complex); }, bipolar,
-              complex)
+          level_block(checked_levels(levels), std::move(rule), bipolar, complex)
     {
         set_relative_rate(1, d_per_sample);
     }
@@ -217,10 +233,10 @@ private:
 class detector_block final : public level_block<level_detector>
 {
 public:
-    detector_block(const values& thresholds, bool bipolar, bool complex)
+    detector_block(const values& thresholds, const level_rule& levels, bool bipolar, bool complex)
         : gr::block("level_detector", sample_port(complex), symbol_ports(bipolar)),
-          level_block(checked_thresholds(thresholds), rule_for(bipolar, complex, 0), bipolar,
-                      complex)
+          level_block(checked_thresholds(thresholds), rule_for(levels, 0), bipolar, complex),
+          d_levels(levels)
     {
         set_relative_rate(d_per_sample, 1);
         set_output_multiple(static_cast<int>(d_per_sample));
@@ -235,7 +251,7 @@ public:
     {
         if (!std::isfinite(value) || value < 0)
             throw std::invalid_argument("noise_variance must be finite and not negative");
-        d_tracker.set_rule(rule_for(d_bipolar, d_per_sample > 1, value));
+        d_tracker.set_rule(rule_for(d_levels, value / static_cast<double>(d_per_sample)));
     }
 
     void forecast(int noutput_items, gr_vector_int& required) override
@@ -261,10 +277,10 @@ public:
     }
 
 private:
-    static level_tracker::rule rule_for(bool bipolar, bool complex, double noise_variance)
+    static level_tracker::rule rule_for(const level_rule& levels, double variance)
     {
         return [=](const std::vector<double>& distribution) {
-            return shaped_thresholds(distribution, bipolar, complex, noise_variance);
+            return thresholds_between(levels(distribution), distribution, variance);
         };
     }
 
@@ -298,19 +314,37 @@ private:
             for (size_t i = 0; i < count; ++i)
                 out[i] += (bipolar ? std::abs(in[i]) : in[i]) > threshold;
     }
+
+    const level_rule d_levels;
 };
 
 } // namespace
 
 level_mapper::sptr level_mapper::make(const std::vector<float>& levels, bool bipolar, bool complex)
 {
-    return gnuradio::make_block_sptr<mapper_block>(levels, bipolar, complex);
+    return gnuradio::make_block_sptr<mapper_block>(levels, usual_levels(bipolar, complex), bipolar,
+                                                   complex);
+}
+
+level_mapper::sptr level_mapper::make_on(const std::vector<double>& levels)
+{
+    const values first(levels.begin(), levels.end());
+    return gnuradio::make_block_sptr<mapper_block>(first, own_levels(levels), false, false);
 }
 
 level_detector::sptr level_detector::make(const std::vector<float>& thresholds, bool bipolar,
                                           bool complex)
 {
-    return gnuradio::make_block_sptr<detector_block>(thresholds, bipolar, complex);
+    return gnuradio::make_block_sptr<detector_block>(thresholds, usual_levels(bipolar, complex),
+                                                     bipolar, complex);
+}
+
+level_detector::sptr level_detector::make_on(const std::vector<double>& levels)
+{
+    const level_rule rule = own_levels(levels);
+    const auto halfway = thresholds_between(levels, std::vector<double>(levels.size(), 1), 0);
+    const values first(halfway.begin(), halfway.end());
+    return gnuradio::make_block_sptr<detector_block>(first, rule, false, false);
 }
 
 } // namespace gr::shaping

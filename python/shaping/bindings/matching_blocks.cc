@@ -85,11 +85,13 @@ void bind_matching_blocks(py::module& module)
     block_class<level_mapper>(module, "level_mapper", "Symbols to levels; see mapper().")
         .def(py::init(&level_mapper::make), py::arg("levels"), py::arg("bipolar"),
              py::arg("complex"))
+        .def(py::init(&level_mapper::make_on), py::arg("levels"))
         .def("set_levels", &level_mapper::set_levels)
         .def("set_distribution", &level_mapper::set_distribution);
     block_class<level_detector>(module, "level_detector", "Samples to symbols; see detector().")
         .def(py::init(&level_detector::make), py::arg("thresholds"), py::arg("bipolar"),
              py::arg("complex"))
+        .def(py::init(&level_detector::make_on), py::arg("levels"))
         .def("set_thresholds", &level_detector::set_thresholds)
         .def("set_distribution", &level_detector::set_distribution)
         .def("set_noise_variance", &level_detector::set_noise_variance);

@@ -8,6 +8,7 @@ from gnuradio import gr
 
 from .. import _native
 from ..arguments import Floats, choice, frozen, real
+from ..link.constellations.constellation import Constellation
 from ..matchers.design import Design, require_design
 
 MODULATIONS = ("ook", "ask", "qam")
@@ -18,8 +19,33 @@ def _kind(modulation: str) -> tuple[bool, bool]:
     return choice("modulation", modulation, MODULATIONS) != "ook", modulation == "qam"
 
 
-def _named(design: Design) -> tuple[list[float], str]:
+def own_levels(design: Design, points: Constellation) -> list[float]:
+    """The points as the levels of the design's symbols."""
+    values = points.points
+    if values.imag.any() or not (np.diff(values.real) > 0).all():
+        raise ValueError(
+            "modulation's points must be real and rise, as [0, 1, 2.2] does. For others, give "
+            "shaping.constellation(design, points) to the stock Constellation Encoder and Decoder"
+        )
+    if len(values) != require_design(design).alphabet:
+        raise ValueError(
+            f"modulation must have a point for each of the {design.alphabet} symbols, "
+            f"not {len(values)}"
+        )
+    return values.real.tolist()
+
+
+def _named(design: Design, modulation: str | Constellation) -> tuple[list[float], str]:
+    if isinstance(modulation, Constellation):
+        own_levels(design, modulation)  # which checks its size
     return require_design(design).distribution.tolist(), design.fingerprint
+
+
+def _arguments(design: Design, modulation: str | Constellation) -> tuple[Any, ...]:
+    """For the constructor of a C++ block."""
+    if isinstance(modulation, Constellation):
+        return (own_levels(design, modulation),)
+    return [0], *_kind(modulation)
 
 
 def levels(design: Design, modulation: str) -> Floats:
@@ -33,16 +59,19 @@ class mapper(_native.level_mapper):
 
     "ook" gives the float levels 0, 1, 2, ... and "ask" gives +-1, +-3, ...; "qam" puts two ASK
     levels in a complex sample. Signs come from the optional second input, 1 meaning negative,
-    or else are pseudo-random.
+    or else are pseudo-random. A Constellation of rising real points gives those as float levels:
+
+    >>> shaping.mapper(design, shaping.Constellation([0, 1, 2.2, 3.6]))
     """
 
-    def __init__(self, design: Design, modulation: str = "ook") -> None:
-        super().__init__([0], *_kind(modulation))
+    def __init__(self, design: Design, modulation: str | Constellation = "ook") -> None:
+        super().__init__(*_arguments(design, modulation))
+        self._modulation = modulation
         self.set_design(design)
 
     def set_design(self, design: Design) -> None:
         """Switches where the matcher does."""
-        self.set_distribution(*_named(design))
+        self.set_distribution(*_named(design, self._modulation))
 
 
 class detector(_native.level_detector):
@@ -52,15 +81,16 @@ class detector(_native.level_detector):
     """
 
     def __init__(
-        self, design: Design, modulation: str = "ook", noise_variance: float = 0.0
+        self, design: Design, modulation: str | Constellation = "ook", noise_variance: float = 0.0
     ) -> None:
-        super().__init__([0], *_kind(modulation))
+        super().__init__(*_arguments(design, modulation))
+        self._modulation = modulation
         self.set_design(design)
         self.set_noise_variance(noise_variance)
 
     def set_design(self, design: Design) -> None:
         """Switches where the matcher does."""
-        self.set_distribution(*_named(design))
+        self.set_distribution(*_named(design, self._modulation))
 
     def set_noise_variance(self, value: float) -> None:
         super().set_noise_variance(real("noise_variance", value, 0, 1e9))
