@@ -2,6 +2,7 @@
 """Constellations as lists of points, and targets over them."""
 
 import math
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,7 @@ from .target import entropy as entropy_of
 Points = NDArray[np.complex128]
 
 KINDS = ("ask", "qam", "cross", "apsk")
+MAX_POINTS = 4096
 
 # Points on each ring, and its radius: DVB-S2's at rate 3/4. The 64 points go on in that way.
 _RINGS = {
@@ -20,6 +22,13 @@ _RINGS = {
     32: ((4, 1), (12, 2.84), (16, 5.27)),
     64: ((4, 1), (12, 2.4), (20, 4.3), (28, 7.0)),
 }
+
+
+@runtime_checkable
+class HasPoints(Protocol):
+    """A Constellation or a Quadrant."""
+
+    points: Points
 
 
 def _grid(side: int) -> Points:
@@ -48,21 +57,19 @@ def constellation_points(kind: str, size: int) -> Points:
     return np.concatenate(list(rings))
 
 
-def checked_points(points: ArrayLike) -> Points:
-    values = np.asarray(points)
+def checked_points(points: ArrayLike | HasPoints) -> Points:
+    values = np.asarray(points.points if isinstance(points, HasPoints) else points)
     if values.dtype.kind not in "uifc" or values.ndim not in (1, 2):
         raise TypeError(f"points must be one of {', '.join(KINDS)}, or numbers such as [-1, 1]")
-    if (
-        not np.isfinite(values).all()
-        or not 2 <= len(np.unique(values)) == values.size <= MAX_ALPHABET
-    ):
-        raise ValueError(f"points must be 2 to {MAX_ALPHABET} finite numbers that all differ")
+    if values.size > MAX_POINTS or not np.isfinite(values).all() or len(np.unique(values)) < 2:
+        raise ValueError(f"points must be 2 to {MAX_POINTS} finite numbers, and not all equal")
     return values.astype(complex).ravel()
 
 
-def point_target(points: ArrayLike, entropy: float, exponent: float = 2) -> Floats:
+def point_target(points: ArrayLike | HasPoints, entropy: float, exponent: float = 2) -> Floats:
     """The distribution over these points with the least mean |x|**exponent for an entropy.
 
+    `points` are numbers, or a Constellation. The exponent 1 saves mean intensity.
     2 saves mean power. 12 suits a peak limit: it empties the corners, and little else.
     It is rounded to nine decimals, so that machines agree on it.
     """

@@ -15,10 +15,10 @@ from ...arguments import Floats, frozen
 from ...files import PathLike
 from ...immutable import Immutable
 from ...targets.point_files import read_points
-from ...targets.points import Points
+from ...targets.points import MAX_POINTS, Points
 from ...targets.whole import point_probabilities
 from . import levels, names
-from .numbers import MAX_POINTS, checked_labels, complex_points
+from .numbers import checked_labels, complex_points
 from .quadrant import Quadrant, mirrored
 
 

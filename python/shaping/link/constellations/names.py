@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...targets.points import Points, constellation_points
-from .numbers import MAX_POINTS
+from ...targets.points import MAX_POINTS, Points, constellation_points
 from .quadrant import Quadrant, mirrored
 
 EXAMPLES = "'ook', 'pam4', 'ask8', '8psk', 'qam64', 'cross32' or '32apsk-3/4'"

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...targets.points import Points
-
-MAX_POINTS = 4096
+from ...targets.points import MAX_POINTS, Points
 
 
 def complex_points(points: Any) -> Points:
