@@ -41,7 +41,7 @@ templates:
 documentation: |-
   Decodes n log-likelihood ratios, positive for 1, to k bits, one a byte. Give log(P(1) / P(0)): smaller values lose frames, and larger ones time.
 
-  Code: "automatic" takes the flowgraph's DVB-S2 LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
+  Code: "automatic" takes the flowgraph's Shaping LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
 
   A frame that fails gets the tag shaping_error and a message on the status port, and still gives its bits. A Function Probe on frame_error_rate gives the share of such frames among the last 100.
 

@@ -41,6 +41,6 @@ templates:
 documentation: |-
   Appends parity bits to each k bits, one bit a byte, as DVB-S2 does.
 
-  Code: "automatic" takes the flowgraph's DVB-S2 LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
+  Code: "automatic" takes the flowgraph's Shaping LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
 
 file_format: 1

@@ -12,10 +12,15 @@ parameters:
   label: Modulation
   dtype: enum
   default: ook
-  options: [ook, ask, qam]
-  option_labels: [OOK, ASK, QAM]
+  options: [ook, ask, qam, own]
+  option_labels: [OOK, ASK, QAM, Own levels]
   option_attributes:
-    sample: [float, float, complex]
+    sample: [float, float, complex, float]
+- id: points
+  label: Levels
+  dtype: raw
+  default: '[0.1, 1]'
+  hide: ${ 'none' if modulation == 'own' else 'all' }
 
 inputs:
 - label: symbols
@@ -25,7 +30,7 @@ inputs:
   domain: stream
   dtype: byte
   optional: true
-  hide: ${ modulation == 'ook' }
+  hide: ${ modulation in ('ook', 'own') }
 
 outputs:
 - label: out
@@ -41,19 +46,22 @@ templates:
     from gnuradio import shaping
   make: |-
     <%! from gnuradio.shaping.blocks.grc import code_of %>\
-    shaping.mapper(${code_of(design)}, '${modulation}')
+    shaping.mapper(${code_of(design)}, ${'shaping.Constellation((%s))' % points if modulation == 'own' else "'%s'" % modulation})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     <%! from gnuradio.shaping.blocks.grc import code_of %>\
     shaping.grc_change('${id}', lambda: self.${id}.set_design(${live(code_of(design))}))
+  - |-
+    <%! from gnuradio.shaping import grc_live as live %>\
+    shaping.grc_fixed(self.${id}, '${id}', 'the levels', ${live(points)})
 
 documentation: |-
   Turns a matcher's symbols into samples of unit mean power under the shaped distribution.
 
   Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Both ends need the same. It may change while running: the change travels with the stream, so all blocks switch at the same place.
 
-  Modulation: OOK sends the levels 0, 1, 2, ... ASK sends the amplitudes 1, 3, 5, ... with a sign, and QAM two of those in a complex sample.
+  Modulation: OOK sends the levels 0, 1, 2, ... ASK sends the amplitudes 1, 3, 5, ... with a sign, and QAM two of those in a complex sample. Own levels are rising real numbers at any scale, one for each symbol, or the ID of a Shaping Constellation that holds such.
 
   Signs: one bit a symbol, 1 for negative. Left open, they are pseudo-random.
 

@@ -1,5 +1,5 @@
 id: variable_shaping_ldpc_encoder_def
-label: DVB-S2 LDPC Encoder Definition
+label: Shaping LDPC Encoder Definition
 category: '[Probabilistic Shaping]/With Error Correction'
 flags: [show_id, python]
 
@@ -48,9 +48,9 @@ templates:
     shaping.grc_fixed(self.${id}, '${id}', 'code', ${live(code_of(code))})
 
 documentation: |-
-  A DVB-S2 LDPC code for the stock FEC Extended Encoder, its async and tagged kin, and BER Curve Gen. Enter this block's ID as their Encoder Object. Each of them needs a definition of its own.
+  A DVB-S2 code, a 5G code or that of any matrix, for the stock FEC Extended Encoder, its async and tagged kin, and BER Curve Gen. Enter this block's ID as their Encoder Object. Each of them needs a definition of its own.
 
-  Code: "automatic" takes the flowgraph's DVB-S2 LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
+  Code: "automatic" takes the flowgraph's Shaping LDPC Code, or the code of its Shaping Link. If there are several, type a code's ID, or link.fec for a link with the ID link.
 
   Parallelism: 1 gives a list of Dimension 1 objects, for threads or for the points of BER Curve Gen. 2 gives a list of such lists.
 

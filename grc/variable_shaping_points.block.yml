@@ -44,7 +44,7 @@ documentation: |-
 
   Design: "automatic" takes the flowgraph's Shaping Design; if there are several, type the ID of one. Its target needs a probability for each point: shaping.point_target(shaping.constellation_points("qam", 16), 3.4) is one of 3.4 bit for 16-QAM. A target over amplitudes, as from shaping.maxwell_boltzmann, belongs with the Shaped Mapper.
 
-  Points: one of the list, or your own, such as [1, 1j, -1, -1j].
+  Points: one of the list, the ID of a Shaping Constellation, or your own, such as [1, 1j, -1, -1j].
 
   Constellation Modulator takes packed bytes: put Add Marker (Symbols) after the Matcher, or else set the Matcher's Symbols to that. Turn its Differential Encoding off, which would undo the shaping.
 

@@ -5,9 +5,10 @@ import inspect
 import itertools
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from gnuradio import gr
+from gnuradio import gr, shaping
 from gnuradio.grc.core.Config import Config
 from gnuradio.grc.core.platform import Platform
 
@@ -28,6 +29,9 @@ ONLY_IN_SAVED_FLOWGRAPHS = {
     "variable_shaping_constellation",
     "variable_shaping_link",
 }
+PAM4 = shaping.Constellation("pam4")
+LOW_RATE = {"bits_per_symbol": "1.5", "matcher": "uniform"}
+BROKEN_BYTES = 'shaping.Link(16, matcher=shaping.CCDM([0.8, 0.2], 32400, 20001), code="3/4")'
 QAM_TARGET = 'shaping.point_target(shaping.constellation_points("qam", 16), 3.4)'
 
 
@@ -130,7 +134,22 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
         ("variable_shaping_design", {"matcher": "file"}, "choose a design file"),
         ("variable_shaping_link", {"bits_per_symbol": "5.9"}, "use 5.4 or less"),
         ("variable_shaping_link", {"matcher": "design"}, "design must be"),
-        ("variable_shaping_coded_link", {"qam": "0"}, "Constellation Quadrant"),
+        ("variable_shaping_coded_link", {"qam": "0"}, "ID of a Shaping Constellation"),
+        ("variable_shaping_coded_link", {"qam": "0", "quadrant": "'okk'"}, "nor a name"),
+        ("variable_shaping_coded_link", {"limit": "intensity"}, "needs a Constellation"),
+        ("variable_shaping_coded_link", {"code": "own"}, "ID of a Shaping LDPC Code"),
+        ("variable_shaping_quadrant", {"source": "name", "points_name": "32apsk"}, "32apsk-3/4"),
+        ("variable_shaping_quadrant", {"source": "list", "labels": "[0, 1]"}, "labels must be 16"),
+        ("variable_shaping_quadrant", {"source": "file"}, "choose a file of points"),
+        ("variable_shaping_quadrant", {"source": "file", "path": "no.csv"}, "neither a file"),
+        ("variable_shaping_ldpc", {"family": "nr", "k": "9000"}, "8448"),
+        ("variable_shaping_ldpc", {"family": "nr", "interleaver": "7"}, "must divide n"),
+        ("variable_shaping_ldpc", {"family": "matrix", "matrix": "[[2, 1, 1]]"}, "lifting size"),
+        ("variable_shaping_ldpc", {"family": "file"}, "choose a file with a matrix"),
+        ("variable_shaping_ldpc", {"family": "file", "path": "no.alist"}, "No such file"),
+        ("shaping_mapper", {"modulation": "own", "points": "'pam4'"}, "each of the 2 symbols"),
+        ("shaping_detector", {"modulation": "own", "points": "[1, 1j]"}, "real and rise"),
+        ("shaping_link_modulator", {"link": BROKEN_BYTES}, "not whole bytes"),
         ("variable_shaping_mode", {"number": "10"}, "112"),
         ("variable_shaping_ldpc", {"rate": "9/10", "frame": "short"}, "short frame"),
         ("shaping_matcher_bb", {"design": "[0.8, 0.2]"}, "shaping.Design"),
@@ -232,6 +251,60 @@ def test_a_dropped_block_names_the_variables(grc, variables, key, call):
         drop(canvas, f"variable_shaping_{name}", id=name, **fields)
     block = drop(canvas, key)
     assert not errors_of(canvas) and call in block.templates.render("make")
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({}, shaping.Quadrant(shaping.constellation_points("apsk", 16))),
+        ({"source": "name", "points_name": "8psk"}, shaping.Constellation("8psk")),
+        ({"source": "list", "points": "0, 1, 2, 3", "labels": "0, 1, 3, 2"}, PAM4),
+        ({"source": "file", "path": "levels.csv"}, PAM4),
+    ],
+)
+def test_a_constellation_is_a_quadrant_a_name_a_list_or_a_file(grc, fields, expected):
+    Path("levels.csv").write_text("label,level\n00,0\n01,1\n11,2\n10,3\n")
+    canvas = canvas_of(grc)
+    drop(canvas, "variable_shaping_coded_link", id="link", qam="0", quadrant="points", **LOW_RATE)
+    drop(canvas, "variable_shaping_quadrant", id="points", **fields)
+    assert not errors_of(canvas)
+    link = canvas.namespace["link"]
+    assert (link.constellation or link.quadrant) == expected
+
+
+def test_a_file_of_a_code_is_read_again_once_it_has_changed(grc):
+    canvas = canvas_of(grc)
+    drop(canvas, "variable_shaping_ldpc", id="code", family="file", path="h.txt", lifting="5")
+    for row, n in (("0 1 2", 15), ("0 1 2 4", 20)):
+        Path("h.txt").write_text(row)
+        assert not errors_of(canvas) and canvas.namespace["code"].n == n
+
+
+def test_own_points_and_a_5g_code_run_and_follow_a_slider(grc, tmp_path):
+    canvas = canvas_of(grc)
+    drop(canvas, "variable", id="k", value="200")
+    drop(canvas, "variable_shaping_ldpc", id="code", family="nr", k="k", n="400", base_graph="1")
+    drop(canvas, "variable_shaping_quadrant", id="points", source="name", points_name="pam4")
+    drop(canvas, "variable_shaping_design", target="shaping.point_target(points, 1.5)")
+    drop(canvas, "variable_shaping_points", id="stock", points="points")
+    drop(canvas, "variable_shaping_ldpc_decoder_def", id="definition")
+    own = {"modulation": "own", "points": "points"}
+    zeros, sink = ("blocks_null_source", {"type": "byte"}), ("blocks_null_sink", {"type": "byte"})
+    levels = ("shaping_mapper", own), ("shaping_detector", own)
+    chain(canvas, zeros, "shaping_matcher", *levels, ("shaping_dematcher", {"id": "back"}), sink)
+    chain(canvas, zeros, ("shaping_ldpc_encoder_bb", {"id": "encoder"}), sink)
+    works = "back.blocks() > 9 and not back.errors() and encoder.blocks() > 9"
+    sizes = "definition.get_output_size() == 200 and code.k == 240 and stock.arity() == 4"
+    run_until(grc, canvas, tmp_path, f"k == 200 and self.set_k(240) or {works} and {sizes}")
+
+
+def test_a_code_that_a_link_is_given_is_still_the_only_one(grc):
+    canvas = canvas_of(grc)
+    drop(canvas, "variable_shaping_coded_link", id="link", code="own", own_code="mine", **LOW_RATE)
+    drop(canvas, "variable_shaping_ldpc", id="mine", frame="short", max_iterations="9")
+    decoder = drop(canvas, "shaping_ldpc_decoder_fb")
+    assert not errors_of(canvas) and "(mine)" in decoder.templates.render("make")
+    assert canvas.namespace["link"].fec is canvas.namespace["mine"]
 
 
 def test_find_marker_follows_the_add_marker_before_it(grc):

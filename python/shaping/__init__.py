@@ -32,7 +32,16 @@ except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
 from . import moved
 from .blocks.channel import channel
-from .blocks.grc.calls import grc_change, grc_copies, grc_design, grc_fixed, grc_link, grc_live
+from .blocks.grc.calls import (
+    grc_change,
+    grc_code,
+    grc_copies,
+    grc_design,
+    grc_fixed,
+    grc_link,
+    grc_live,
+    grc_points,
+)
 from .blocks.levels import detector, mapper, monitor
 from .blocks.markers import add_marker_bb, add_marker_cc, find_marker_cc
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
@@ -99,11 +108,13 @@ __all__ = [
     "entropy",
     "find_marker_cc",
     "grc_change",
+    "grc_code",
     "grc_copies",
     "grc_design",
     "grc_fixed",
     "grc_link",
     "grc_live",
+    "grc_points",
     "ladder",
     "ldpc_decoder_fb",
     "ldpc_encoder_bb",

@@ -7,8 +7,15 @@ Generated flowgraphs hold these calls, so new arguments go at the end, with a de
 import ast
 import sys
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
+from ...arguments import choice
+from ...link.codes.code import Code
+from ...link.codes.ldpc import Ldpc
+from ...link.codes.nr import NrLdpc
+from ...link.constellations.constellation import Constellation
 from ...link.constellations.quadrant import Quadrant
 from ...link.link import Link
 from ...matchers.catalogue import make_design
@@ -46,6 +53,50 @@ def grc_design(
     return make_design(matcher, target, n or None, m or None, **options)
 
 
+def grc_points(
+    source: str, points: Any, name: str, path: str, labels: Any
+) -> Constellation | Quadrant:
+    if choice("source", source, ("quadrant", "name", "list", "file")) == "quadrant":
+        return Quadrant(points, labels)
+    if source == "file" and not path:
+        raise ValueError("choose a file of points: CSV, text, .mat, .npy or .npz")
+    return Constellation({"name": name, "list": points, "file": Path(path)}[source], labels)
+
+
+def grc_code(
+    family: str,
+    rate: str,
+    frame: str,
+    k: int,
+    n: int,
+    base_graph: int,
+    interleaver: int,
+    matrix: Any,
+    path: str,
+    lifting: int,
+    decoder: str,
+    max_iterations: int,
+) -> Code:
+    decoding: dict[str, Any] = {"decoder": decoder, "max_iterations": max_iterations}
+    if choice("family", family, ("dvb-s2", "nr", "matrix", "file")) == "dvb-s2":
+        return Ldpc(rate, frame, **decoding)
+    if family == "nr":
+        return NrLdpc(k, n, base_graph or None, interleaver=interleaver or None, **decoding)
+    if family == "matrix":
+        return Ldpc.from_matrix(matrix, lifting or None, **decoding)
+    if not path:
+        raise ValueError("choose a file with a matrix: alist, .mat, .npy, .npz, CSV or text")
+    file = Path(path).resolve()
+    status = file.stat()
+    return _code_in_file(file, (status.st_ctime_ns, status.st_size), lifting or None, **decoding)
+
+
+@lru_cache(maxsize=4)
+def _code_in_file(path: Path, _version: object, lifting: int | None, **decoding: Any) -> Code:
+    """GRC evaluates every variable after every edit, and a large matrix takes seconds."""
+    return Ldpc.from_matrix(path, lifting, **decoding)
+
+
 def grc_link(
     qam: int,
     bits_per_symbol: float,
@@ -57,22 +108,36 @@ def grc_link(
     max_iterations: int,
     crc: bool = False,
     limit: str = "mean",
-    quadrant: Any = None,
+    points: Any = None,
+    symbols: int = 0,
+    own_code: Any = None,
 ) -> Link:
-    if not qam and not isinstance(quadrant, Quadrant):
-        raise TypeError("quadrant must be the ID of a Constellation Quadrant block")
+    options: dict[str, Any] = {"decoder": decoder, "max_iterations": max_iterations}
+    if code == "own":
+        if not isinstance(own_code, Code):
+            raise TypeError("Own Code must be the ID of a Shaping LDPC Code block")
+        options = {"code": own_code}
+    elif code == "nr":
+        options |= {"code": code, "symbols": symbols}
+    else:
+        options |= {"code": None if code == "best" else code, "frame": frame}
     given = matcher == "design"
     return Link(
-        qam or quadrant,
+        qam or _other_points(points),
         None if given else bits_per_symbol,
         require_design(design) if given else matcher,
-        frame,
-        code=None if code == "best" else code,
-        decoder=decoder,
-        max_iterations=max_iterations,
         crc=crc,
         limit=limit,
+        **options,
     )
+
+
+def _other_points(points: Any) -> Constellation | Quadrant:
+    if points is None:
+        raise TypeError(
+            'Constellation must be the ID of a Shaping Constellation block, or a name such as "ook"'
+        )
+    return points if isinstance(points, (Constellation, Quadrant)) else Constellation(points)
 
 
 def grc_copies(make: Callable[[], Any], sizes: Sequence[int]) -> Any:
@@ -112,7 +177,7 @@ def grc_change(name: str, change: Callable[[], Any]) -> None:
     """For a callback. An error that left it would make Qt abort the flowgraph."""
     try:
         change()
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, OSError) as error:
         print(f"{name} stays as it was: {error}", file=sys.stderr)
 
 

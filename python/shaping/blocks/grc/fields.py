@@ -96,9 +96,21 @@ def _code(block: Block) -> Field:
         is_for_gr_fec = block.key.endswith("_def")
         rate, frame = ("3/4", "short") if is_for_gr_fec else ("5/6", "normal")
         return Field(f'shaping.Ldpc("{rate}", "{frame}")', Ldpc(rate, frame))
-    of_links = [link.attribute("fec") for link in _variables(block, canvas.LINK)]
-    codes = of_links + _variables(block, canvas.LDPC)
-    return _the_only(codes, "Code", "Shaping Link or DVB-S2 LDPC Code")
+    codes = _variables(block, canvas.LDPC)
+    names = [code.code for code in codes]
+    for link, field in zip(
+        canvas.all_of(block, canvas.LINK), _variables(block, canvas.LINK), strict=True
+    ):
+        if _own_code_of(link) not in names:
+            codes.append(field.attribute("fec"))
+    return _the_only(codes, "Code", "Shaping Link or Shaping LDPC Code")
+
+
+def _own_code_of(link: Block) -> str | None:
+    """The text that names the code which a link is given."""
+    if link.params["code"].get_value() != "own" or "own_code" not in link.params:
+        return None
+    return link.params["own_code"].get_value().strip()
 
 
 def _marker_before(block: Block) -> Block | None:
@@ -133,7 +145,7 @@ def _length(block: Block) -> Field:
 
 def _in_samples(block: Block, n: Field) -> Field:
     """The Shaped Mapper puts two symbols in each sample of QAM."""
-    mappers = canvas.all_of(block, ("shaping_mapper", "shaping_detector"))
+    mappers = canvas.all_of(block, canvas.LEVELS)
     is_qam = any(mapper.params["modulation"].get_value() == "qam" for mapper in mappers)
     if is_qam and n.value and n.value % 2 == 0:
         return Field(f"{n.code} // 2", n.value // 2)

@@ -3,7 +3,11 @@
 
 from collections.abc import Iterator
 
+from ...link.constellations.constellation import Constellation
+from ...matchers.design import require_design
 from ...targets.points import amplitude_mistake
+from ..levels import own_levels
+from ..stock import kind_or_points
 from . import canvas, fields
 from .canvas import Block, after, before, setting
 
@@ -51,8 +55,25 @@ _WITHOUT_OWN_TAGS = (
 def _amplitudes_as_points(block: Block) -> Iterator[str]:
     if block.key in canvas.CONSTELLATION:
         target = fields.value(block, "design").target
-        if mistake := amplitude_mistake(target, setting(block, "points")):
+        if mistake := amplitude_mistake(target, kind_or_points(setting(block, "points"))):
             yield f"In the design, {mistake}."
+
+
+def _unfit_levels(block: Block) -> Iterator[str]:
+    if block.key in canvas.LEVELS and setting(block, "modulation") == "own":
+        design = require_design(fields.value(block, "design"))
+        try:
+            own_levels(design, Constellation(setting(block, "points")))
+        except (TypeError, ValueError) as error:
+            yield f"In Levels: {error}."
+
+
+def _frame_of_broken_bytes(block: Block) -> Iterator[str]:
+    takes_payload = any(block.key in keys for keys in _PADDED_PAIRS[1])
+    if takes_payload and setting(block, "packed"):
+        bits = fields.value(block, "link").payload_bits
+        if bits % 8:
+            yield f'A frame has {bits} bits, not whole bytes. Set Data to "One bit a byte".'
 
 
 def _packed_twice(block: Block) -> Iterator[str]:
@@ -164,6 +185,8 @@ def _may_make_tag(block: Block, tag: str) -> bool:
 
 RULES = (
     _amplitudes_as_points,
+    _unfit_levels,
+    _frame_of_broken_bytes,
     _packed_twice,
     _not_packed,
     _differential_encoding,

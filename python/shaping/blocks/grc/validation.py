@@ -5,14 +5,15 @@ import contextlib
 import numbers
 from collections.abc import Iterator
 
-from ...link.codes.ldpc import Ldpc
+from ...link.codes.code import Code
 from ...link.link import Link
 from ...matchers.design import MAX_N, Design
 from . import fields
 from .canvas import Block
 from .mistakes import RULES
 
-_TYPES = {"design": Design, "link": Link, "code": Ldpc}
+_TYPES = {"design": Design, "link": Link, "code": Code}
+_CLASS_NAMES = {"design": "Design", "link": "Link", "code": "Ldpc or shaping.NrLdpc"}
 _FIELDS = (*_TYPES, "constellation", "length")
 
 
@@ -46,7 +47,7 @@ def _field_errors(block: Block) -> Iterator[str]:
         if fields.is_automatic(block, name) and field.value is None and field.code != "None":
             yield f"{label} is {field.code}, which has an error of its own."
         elif name in _TYPES and not isinstance(field.value, _TYPES[name]):
-            yield f'{label} must be a shaping.{_TYPES[name].__name__}, or "automatic".'
+            yield f'{label} must be a shaping.{_CLASS_NAMES[name]}, or "automatic".'
         elif name == "length" and not _is_length(field.value):
             yield f'{label} must be a whole number from 1 to {MAX_N}, or "automatic".'
 
