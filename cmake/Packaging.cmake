@@ -28,7 +28,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS gnuradio python3-matplotlib python3-scipy python3-tqdm
        libisal2 "python3 (>= 3.${PYTHON_VERSION_MINOR}~)" "python3 (<< 3.${next_python})")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, soapysdr-module-hackrf, uhd-host")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, python3-h5py, soapysdr-module-hackrf, uhd-host")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/cmake/debian/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

@@ -12,6 +12,7 @@ from scipy import io, sparse
 
 from support import GOLDEN, random_bits
 from support.codes import SHIFTS, hash_of_a_word, lifted, ratios, regular_matrix
+from support.matlab import save_7_3
 
 from_matrix = shaping.Ldpc.from_matrix
 SMALL = regular_matrix(24, 3, 6).toarray()
@@ -98,6 +99,11 @@ def test_a_table_of_shifts_is_the_code_of_its_matrix(size, rng):
     assert np.array_equal(code.decode(llr)[0], plain.decode(llr)[0])
 
 
+def numbered(table):
+    rows = [[number, *row] for number, row in enumerate(table)]
+    return text([["", *range(len(table[0]))], *rows], ",")
+
+
 @pytest.mark.parametrize(
     ("name", "write"),
     [
@@ -116,6 +122,12 @@ def test_a_table_of_shifts_is_the_code_of_its_matrix(size, rng):
         ("h.mat", lambda path: io.savemat(path, {"checks": SMALL, "n": 24})),
         ("old.mat", lambda path: io.savemat(path, {"H": SMALL * 1.0}, format="4")),
         ("sparse.mat", lambda path: io.savemat(path, {"H": sparse.csc_matrix(SMALL * 1.0)})),
+        ("struct.mat", lambda path: io.savemat(path, {"code": {"H": SMALL, "G": SMALL[::-1]}})),
+        ("new.mat", lambda path: save_7_3(path, {"checks": SMALL, "n": 24, "note": "mine"})),
+        ("new_sparse.mat", lambda path: save_7_3(path, {"H": sparse.csc_matrix(SMALL)})),
+        ("header.csv", lambda path: path.write_text(text([range(24), *SMALL], ","))),
+        ("pandas.csv", lambda path: path.write_text(numbered(SMALL))),
+        ("indented.csv", lambda path: path.write_text("," + text(SMALL, ",", "\n,"))),
     ],
 )
 def test_files(name, write):
@@ -128,6 +140,14 @@ def test_a_file_of_shifts_may_have_dashes():
     assert str(from_matrix("shifts.txt", lifting=27)) == str(from_matrix(SHIFTS, 27))
 
 
+def test_the_numbers_of_columns_are_not_taken_for_shifts():
+    Path("both.csv").write_text(numbered(SHIFTS))
+    assert str(from_matrix("both.csv", 27)) == str(from_matrix(SHIFTS, 27))
+    Path("header.csv").write_text(text([range(len(SHIFTS[0])), *SHIFTS], ","))
+    with pytest.raises(ValueError, match="line 1 may number the columns"):
+        from_matrix("header.csv", 27)
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -137,11 +157,14 @@ def test_a_file_of_shifts_may_have_dashes():
         (text([[3, 1], [1, 2], [1, 1, 0], [2], [1], [1], [0], [1, 3]]), "different ones"),
         ("1 1 0\n0 1\n", "line 2 has 2 numbers"),
         ("1 l 0 1\n0 1 1 1\n", "line 1 has 'l'"),
-        ("MATLAB 7.3 MAT-file", "-v7"),
+        ("#DIV/0!,1,0,1\n0,1,1,1\n", "line 1 has '#DIV/0!'"),
+        ("1,,1,1\n,1,1,1\n", "line 1 has an empty cell"),
+        ("1,1,1,\n,1,1,1\n", "line 2 has an empty cell"),
+        ("MATLAB 7.3 MAT-file", "not a readable"),
         ("MATLAB 5.0 MAT-file", "not a readable"),
         ("PK\x03\x04", "not a readable"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_bad_file_is_named_with_its_fault(content, cause):
     Path("bad").write_text(content)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files of points and targets, as tables and tools write them."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 from gnuradio import shaping
 from gnuradio.shaping import Constellation, Quadrant
 from scipy.io import savemat
+
+from support.matlab import save_7_3
 
 X = np.array([2 + 2j, 3 + 0.5j, 0.5 + 3j, 1 + 1j])
 LABELS, P = (0, 1, 3, 2), [0.2, 0.1, 0.3, 0.4]
@@ -17,6 +20,11 @@ ROWS = [
     | {"b0": label >> 1, "b1": label & 1}
     for n, (x, label, p) in enumerate(zip(X, LABELS, P, strict=True))
 ]
+
+
+def save_npz(path, arrays):
+    with Path(path).open("wb") as file:
+        np.savez_compressed(file, **arrays)
 
 
 def written(header, row, rows=ROWS):
@@ -58,6 +66,10 @@ def test_columns_are_read_by_their_names(header, row):
     assert points.name == "points"
 
 
+def test_a_table_of_labelled_points_is_a_target_too():
+    assert shaping.read_target(written("label,I,Q,p", "{label},{i},{q},{p}")) == pytest.approx(P)
+
+
 def test_an_index_sorts_the_rows():
     points = Constellation(written("index,label,I,Q,p", "{n1},{label},{i},{q},{p}", ROWS[::-1]))
     assert (points.points.tolist(), points.labels) == (X.tolist(), LABELS)
@@ -71,7 +83,11 @@ def test_one_column_is_real_levels(header, row):
     assert Constellation(written(header, row)).points.tolist() == X.real.tolist()
 
 
-@pytest.mark.parametrize("suffix", ["mat", "npz"])
+@pytest.mark.parametrize(
+    "save",
+    [savemat, partial(savemat, format="4"), save_7_3, save_npz],
+    ids=["mat", "mat-4", "mat-7.3", "npz"],
+)
 @pytest.mark.parametrize(
     "arrays",
     [
@@ -80,9 +96,8 @@ def test_one_column_is_real_levels(header, row):
         {"re": X.real, "im": X.imag, "label": LABELS, "pmf": P},
     ],
 )
-def test_arrays_are_read_by_their_names(suffix, arrays):
-    path = f"points.{suffix}"
-    savemat(path, arrays) if suffix == "mat" else np.savez_compressed(path, **arrays)
+def test_arrays_are_read_by_their_names(save, arrays):
+    save(path := "points.dat", arrays)
     assert Constellation(path) == Constellation(X, LABELS)
     assert Quadrant(path) == Quadrant(X, LABELS)
     assert shaping.read_target(path) == pytest.approx(P) == Constellation(path).target
@@ -102,6 +117,7 @@ def test_a_struct_and_a_lone_array_need_no_names():
         ("label,I,Q", "{label},{i},n/a", "line 2"),
         ("I,Q", "{i},({q})", "negative"),
         ("radius,angle", "{r},", "2 columns"),
+        ("I,Q", "{i},", "no value for Q"),
         ("index,I,Q", "1,{i},{q}", "twice"),
         ("label,I,Q", "1,{i},{q}", "labels"),
         ("index,angle", "{n},{rad}", "radius,angle"),
@@ -120,7 +136,7 @@ def test_unclear_and_damaged_arrays_are_refused():
     Path("cut.mat").write_bytes(Path("whole.mat").read_bytes()[:150])
     Path("new.mat").write_bytes(b"MATLAB 7.3 MAT-file")
     causes = {"two.npz": "a, c|a or c", "pickle.npz": "readable", "cut.mat": "readable"}
-    for path, cause in (causes | {"new.mat": "-v7"}).items():
+    for path, cause in (causes | {"new.mat": "readable"}).items():
         for read in (Constellation, shaping.read_target):
             with pytest.raises(ValueError, match=cause):
                 read(path)

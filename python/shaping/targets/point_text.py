@@ -66,6 +66,8 @@ def _columns(line: str, rows: list[tuple[int, str]]) -> list[tuple[str, Array]]:
         names.insert(0, "")
     roles = [role_of(name) for name in names]
     holds_points = {"i", "point", "symbol", "radius", "angle"} & set(roles)
+    if roles == ["i", "q"] and width == 1 and not re.search(r"[ij]|\S\s+\S", rows[0][1]):
+        raise ValueError(f"line {rows[0][0]} has no value for Q; name a lone column 'level'")
     if not holds_points or roles in (["i", "q"], ["point", "q"]):
         return []
     if len(names) != width and (None in roles or _COMMENT.match(line)):

@@ -5,6 +5,7 @@ A comma may separate values or mark decimals, and a table may hold more than the
 reading is tried, and the result stands only if exactly one gives a distribution.
 """
 
+import contextlib
 import csv
 import io
 import json
@@ -21,6 +22,7 @@ from ..arguments import Floats
 from ..files import MAX_BYTES, PathLike, decode_text, read_small
 from .array_files import named_arrays
 from .point_columns import Array, role_of
+from .point_files import read_points
 from .target import MAX_ALPHABET, Target
 
 _DECIMAL = r"[+-]?(?:\d{1,40}\.?\d{0,60}|\.\d{1,60})(?:[eE][+-]?\d{1,3})?"
@@ -48,6 +50,9 @@ def read_target(source: PathLike) -> Floats:
         is_array = data.startswith(b"\x93NUMPY")
         return (_from_array(data) if is_array else _from_text(decode_text(data))).probabilities
     except (TypeError, ValueError) as error:
+        with contextlib.suppress(ValueError):  # labels may look like symbols out of order
+            if (listed := read_points(source).probabilities) is not None:
+                return Target.of(listed).probabilities
         raise ValueError(f"{source}: {error}") from None
 
 

@@ -17,6 +17,8 @@ from ...arguments import Floats
 class Line(NamedTuple):
     number: int
     values: Floats
+    cells: tuple[int, ...] = ()
+    """Which of the line's cells hold the values, if it has separators."""
 
 
 def is_alist(lines: list[Line]) -> bool:

@@ -34,7 +34,7 @@ class MatrixLdpc(Code):
             self._build(matrix, lifting)
             return
         try:
-            self._build(read_matrix(matrix), lifting)
+            self._build(read_matrix(matrix, of_shifts=lifting is not None), lifting)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{matrix}: {error}") from None
 
