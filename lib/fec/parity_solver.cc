@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/parity_solver.h"
 
+#include "fec/gap_basis.h"
+
 #include <algorithm>
 #include <numeric>
 
@@ -9,22 +11,9 @@ namespace gr::shaping
 namespace
 {
 
-using packed_bits = std::vector<uint64_t>;
-
-size_t words_for(size_t bits)
-{
-    return (bits + 63) / 64;
-}
-
 void flip(uint64_t* bits, size_t index)
 {
     bits[index / 64] ^= uint64_t{1} << (index % 64);
-}
-
-void add(uint64_t* __restrict sum, const uint64_t* __restrict other, size_t words)
-{
-    for (size_t i = 0; i < words; ++i)
-        sum[i] ^= other[i];
 }
 
 bool product(const packed_bits& one, const uint64_t* other)
@@ -84,7 +73,9 @@ std::optional<parity_solver> parity_solver::for_all(const sparse_rows& rows, siz
         return {};
     parity_solver solver;
     solver.d_triangle = triangulate(rows, nodes, unknown);
-    if (solver.d_triangle.gap.size() > max_gap)
+    if (solver.d_triangle.set_aside.size() > max_gap)
+        return {};
+    if (rows.size() > unknown.size() && !solver.drop_dependent_rows(nodes))
         return {};
     solver.invert_gap(nodes);
     if (solver.d_gap_nodes.size() < solver.d_triangle.set_aside.size())
@@ -98,15 +89,24 @@ std::optional<parity_solver> parity_solver::for_any(const sparse_rows& rows, siz
     std::iota(all.begin(), all.end(), 0);
     parity_solver solver;
     solver.d_triangle = triangulate(rows, nodes, all);
-    if (solver.d_triangle.gap.size() > max_gap)
+    if (!solver.drop_dependent_rows(nodes))
         return {};
     solver.invert_gap(nodes);
     return solver;
 }
 
+// Returns whether few enough are left.
+bool parity_solver::drop_dependent_rows(size_t nodes)
+{
+    std::optional<sparse_rows> basis = gap_basis(d_triangle, nodes, max_gap);
+    if (basis)
+        d_triangle.gap = std::move(*basis);
+    return basis.has_value();
+}
+
 // Gauss-Jordan elimination, one node at a time. Each sum of rows is first open, and then decides
 // one node: it changes with that node, and with no other that is decided. A node that changes no
-// open sum depends on those before it, and the sums that stay open are dependent rows.
+// open sum depends on those before it.
 void parity_solver::invert_gap(size_t nodes)
 {
     const size_t gap = d_triangle.gap.size();

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fec/packed_bits.h"
 #include "fec/triangle.h"
 
 #include <optional>
@@ -15,7 +16,7 @@ namespace gr::shaping
 class parity_solver
 {
 public:
-    /// Preparing takes time with the cube of the gap: some seconds at this size.
+    /// Preparing takes time with the cube of the gap's rank: some seconds at this size.
     static constexpr size_t max_gap = 8192;
 
     /// Nothing, if these nodes' columns are dependent or the gap is too large. There must be as
@@ -33,8 +34,7 @@ public:
     void solve(uint8_t* nodes) const;
 
 private:
-    using packed_bits = std::vector<uint64_t>;
-
+    bool drop_dependent_rows(size_t nodes);
     void invert_gap(size_t nodes);
     void follow_triangle(uint8_t* nodes) const;
 

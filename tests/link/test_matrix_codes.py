@@ -72,7 +72,7 @@ def test_any_small_matrix_gives_its_whole_code(matrix):
 @pytest.mark.parametrize(("columns", "weight"), [(2000, 4), (65536, 3)])
 def test_large_matrices_with_dependent_rows(columns, weight, rng):
     matrix = regular_matrix(columns, weight, 2 * weight)
-    sums = matrix[:50] + matrix[50:100]
+    sums = matrix[: columns // 4] + matrix[columns // 4 :]
     sums.data %= 2
     code = from_matrix(sparse.vstack([sums, matrix]))
     assert code.k == columns // 2 + (weight == 4)  # the rows of even columns add up to 0
