@@ -1,21 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finding the Es/N0 at which one frame in a hundred is lost, on symbols and through the modem."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-
 from gnuradio import blocks, gr, shaping
-from gnuradio.shaping.link.simulation.runner import Simulation, needed_snr
+from gnuradio.shaping.link.simulation.runner import needed_snr
 from gnuradio.shaping.measurement.error_rates import Point, snr_at
 
 FRAMES, ERRORS = 2000, 40
 
 
 def link_curve(link, snrs=None, frames=FRAMES):
-    points, cores = [], len(os.sched_getaffinity(0))
-    with ThreadPoolExecutor(cores) as pool:
-        Simulation(pool, cores, ERRORS, frames, seed=0).curve(link, points, snrs)
-    return points
+    return shaping.simulate(link, snr_db=snrs, errors=ERRORS, max_frames=frames).points
 
 
 def link_threshold(link):

@@ -53,6 +53,7 @@ from .link.constellations.constellation import Constellation
 from .link.constellations.quadrant import Quadrant
 from .link.link import Link
 from .link.rates import best_target, bit_metric_rate, mutual_information
+from .link.simulation.curve import simulate
 from .matchers.b2b.design import B2B
 from .matchers.b2b.fixed_to_variable import FixedToVariable
 from .matchers.catalogue import make_design
@@ -140,6 +141,7 @@ __all__ = [
     "set_simd_target",
     "simd_target",
     "simd_targets",
+    "simulate",
     "soft_demapper_cf",
     "stream_receiver",
     "stream_transmitter",

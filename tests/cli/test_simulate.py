@@ -11,7 +11,7 @@ from gnuradio import shaping
 from gnuradio.shaping.measurement.error_rates import Point
 from scipy.stats import binomtest
 
-from support import command, figures
+from support import GOLDEN, command, figures
 from support.messages import wait_until
 
 SWEEP = (
@@ -157,6 +157,22 @@ def test_a_design_file_is_a_matcher():
     assert link["matcher"] == "ess" and link["points"][0]["frame_errors"] == 0
 
 
+def test_a_stored_state_goes_on_to_the_counts_that_it_would_have_reached():
+    stored = json.loads((GOLDEN / "simulation-state.json").read_text())
+    Path("state").write_text(json.dumps(stored | {"curves": [stored["curves"][0][:1]]}))
+    words = "--frame short --matcher b2b --channel rician:4 --code 3/4 --errors 15 --max-frames 60"
+    assert "resuming" in command("simulate", *words.split(), "--state", "state")[2]
+    assert json.loads(Path("state").read_text()) == stored
+
+
+def test_ebn0_is_simulated_printed_and_written():
+    words = ("simulate", "--frame", "short", "--ebn0", 5, 9, "--max-frames", 20)
+    assert "Eb/N0" in command(*words, "--csv", "a.csv", "--plot", "a.png")[1]
+    rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))
+    assert [(float(row["ebn0_db"]), float(row["fer"])) for row in rows] == [(5, 1), (9, 0)] * 2
+    assert float(rows[0]["snr_db"]) == pytest.approx(5 + 10 * np.log10(4), abs=0.01)
+
+
 def test_a_state_file_of_something_else_is_left_alone():
     figures(*SWEEP, "--state", "state")
     Path("notes").write_text("mine")
@@ -179,6 +195,8 @@ def test_a_state_file_of_something_else_is_left_alone():
         "--workers 0",
         "--channel rician",
         "--channel rician:-1",
+        "--channel etu:8M:0",
+        "--ebn0 x",
     ],
 )
 def test_bad_options_are_named(options):

@@ -7,6 +7,7 @@ examples:
   gr_shaping simulate --qam 64 --bits-per-symbol 4.0 --plot gain.png
   gr_shaping simulate --qam 16 --rate 2.4 --matcher ccdm --snr 6.8:7.3:0.1 --csv ccdm.csv
   gr_shaping simulate --qam 64 --channel rayleigh
+  gr_shaping simulate --channel tdl-c300 --ebn0
   gr_shaping simulate --qam 256 --limit peak --plot peak.png
   gr_shaping simulate --points apsk32 --rate 3.3
   gr_shaping simulate --points ook --rate 0.5 --limit intensity
@@ -16,10 +17,8 @@ examples:
 import argparse
 import logging
 import math
-import os
 import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ...arguments import integer, real
@@ -29,15 +28,15 @@ from ...link.link import Link
 from ...link.planning.layout import EXPONENTS
 from ...link.planning.plan import MATCHERS
 from ...link.planning.square_layout import LEVELS
-from ...link.simulation.channels import Channel
+from ...link.simulation.channels import NAMES, channel_named
 from ...link.simulation.checkpoint import Checkpoint
+from ...link.simulation.curve import MAX_POINTS, esn0_over_ebn0_db
 from ...link.simulation.runner import Simulation
+from ...link.simulation.workers import LostScheduler, Workers, dask_workers, local_workers
 from ...measurement.error_rates import Point
 from .. import output
 from . import curves
 from .links import cases_of
-
-_MAX_POINTS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,9 +61,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--code", help="the shaped links' code rate, such as 5/6; picked unless given")
     add("--decoder", choices=DECODERS, default="fast")
     add("--max-iterations", type=int, default=50, help="default: 50")
-    add = parser.add_argument_group("sweep").add_argument
-    add("--channel", default="awgn", help="awgn, rayleigh or rician:K; default: awgn")
-    add("--snr", nargs="+", help="Es/N0 in dB: values, or FIRST:LAST:STEP; found unless given")
+    group = parser.add_argument_group("channel and points")
+    add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add(
+        "--channel",
+        default="awgn",
+        help=f"{NAMES}; a profile spreads each frame over 240 carriers in 8 MHz, or as in "
+        "etu:18M:1200; default: awgn",
+    )
+    either("--snr", nargs="+", help="Es/N0 in dB: values, or FIRST:LAST:STEP; found unless given")
+    either("--ebn0", nargs="*", help="show Eb/N0; with values as for --snr, simulate at those")
     add("--errors", type=float, default=50, help="frame errors that end a point; default: 50")
     add("--max-frames", type=float, default=5000, help="for each point; default: 5000")
     add("--seed", type=int, default=0)
@@ -78,7 +84,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    channel, snrs = Channel.named(arguments.channel), _snrs(arguments.snr or [])
+    channel = channel_named(arguments.channel, "--channel")
+    snrs, ebn0s = _decibels("--snr", arguments.snr or []), _decibels("--ebn0", arguments.ebn0 or [])
     cases = cases_of(arguments, channel)
     links = [link for link, _ in cases]
     limits = (
@@ -93,6 +100,8 @@ def run(arguments: argparse.Namespace) -> int:
         "snr_db": snrs,
         "errors, frames, seed": list(limits),
     }
+    if ebn0s:
+        settings["ebn0_db"] = ebn0s
     if channel.fades:
         settings["channel"] = str(channel)
     if arguments.limit == "peak":
@@ -101,10 +110,10 @@ def run(arguments: argparse.Namespace) -> int:
     if done := sum(point.frames for curve in state.curves for point in curve):
         print(f"resuming after {done} frames from {state.path}", file=sys.stderr)
 
-    with _workers(arguments) as (executor, count, connected):
+    with _workers(arguments) as workers:
         for (link, own), points in zip(cases, state.curves, strict=True):
-            simulation = Simulation(executor, count, *limits, own, connected=connected)
-            _measure(simulation, link, points, snrs, state)
+            own_snrs = snrs or [ebn0 + esn0_over_ebn0_db(link) for ebn0 in ebn0s]
+            _measure(Simulation(workers, *limits, own), link, points, own_snrs, state)
     curves.report(
         [(*case, points) for case, points in zip(cases, state.curves, strict=True)], arguments
     )
@@ -133,7 +142,7 @@ def _measure(
             state.save()
 
 
-def _snrs(words: list[str]) -> list[float]:
+def _decibels(flag: str, words: list[str]) -> list[float]:
     values: list[float] = []
     for word in " ".join(words).replace(",", " ").split():
         try:
@@ -142,9 +151,9 @@ def _snrs(words: list[str]) -> list[float]:
             count = math.floor((last - first) / step + 1e-9) + 1
         except (ValueError, ArithmeticError):
             count = 0
-        if not 0 < count <= _MAX_POINTS - len(values):
+        if not 0 < count <= MAX_POINTS - len(values):
             raise ValueError(
-                f"--snr takes up to {_MAX_POINTS} values from -50 to 100, such as 12 12.5, or a "
+                f"{flag} takes up to {MAX_POINTS} values from -50 to 100, such as 12 12.5, or a "
                 f"range such as 12:13:0.1, not {word!r:.40}"
             )
         values += (round(first + index * step, 3) for index in range(count))
@@ -152,35 +161,16 @@ def _snrs(words: list[str]) -> list[float]:
 
 
 @contextmanager
-def _workers(arguments: argparse.Namespace) -> Iterator[tuple[Executor, int, Callable[[], bool]]]:
+def _workers(arguments: argparse.Namespace) -> Iterator[Workers]:
     given = arguments.workers
     count = None if given is None else integer("--workers", given, 1, 100000)
     if not arguments.scheduler:
-        count = count or len(os.sched_getaffinity(0))
-        with ThreadPoolExecutor(count) as pool:  # the link and NumPy both release the GIL
-            yield pool, count, lambda: True
+        with local_workers(count) as workers:
+            yield workers
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            "--scheduler needs Dask; install python3-distributed with apt, or distributed with pip"
-        ) from None
     logging.disable()  # Dask would log a lost scheduler at length
-    with Client(arguments.scheduler, timeout=10) as client:
-        try:
-            if not client.nthreads():
-                print(f"waiting for a worker to join {arguments.scheduler}", file=sys.stderr)
-                client.wait_for_workers(1)
-            count = count or sum(client.nthreads().values())
-            yield client.get_executor(pure=False), count, lambda: client.status == "running"
-        except ImportError as error:
-            raise ValueError(f"every Dask worker needs gr-shaping installed: {error}") from None
-        except Exception as error:  # Dask has no one type for this
-            if client.status == "running" and not isinstance(
-                error, (CancelledError, ConnectionError)
-            ):
-                raise
-            raise OSError(
-                f"lost the Dask scheduler at {arguments.scheduler}; the same command resumes"
-            ) from None
+    try:
+        with dask_workers(arguments.scheduler, count) as workers:
+            yield workers
+    except LostScheduler as error:
+        raise OSError(f"{error}; the same command resumes") from None

@@ -12,6 +12,7 @@ from typing import Any
 from ...files import write_atomically
 from ...link.link import Link
 from ...link.simulation.channels import Channel
+from ...link.simulation.curve import Curve, esn0_over_ebn0_db
 from ...link.simulation.intensity import intensities_db
 from ...link.simulation.peaks import PeakLimited
 from ...measurement.error_rates import Point, snr_at
@@ -31,24 +32,26 @@ def _limit_db(channel: Channel) -> float | None:
 
 def report(curves: Curves, arguments: argparse.Namespace) -> None:
     links = [_figures(*curve, curves) for curve in curves]
+    per_bit = arguments.ebn0 is not None
     if arguments.limit == "intensity":
         _add_intensities(links, [link for link, *_ in curves])
     if arguments.json:
         output.print_json(links)
     elif arguments.csv != "-":
         for link in links:
-            _print(link)
+            _print(link, per_bit)
     if arguments.csv:
-        _write_csv(links, arguments.csv, bool(arguments.points))
+        _write_csv(links, arguments.csv, bool(arguments.points), per_bit)
     if arguments.plot:
         with output.plot(arguments.plot, 2) as row:
             for axes, rate in zip(row, ("fer", "ber"), strict=True):
-                draw(axes, curves, rate)
+                draw(axes, curves, rate, per_bit)
         print(f"wrote {arguments.plot}", file=sys.stderr)
 
 
 def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) -> dict[str, Any]:
     threshold, reduces = snr_at(points), _limit_db(channel) is not None
+    shift = esn0_over_ebn0_db(link)
 
     def gain(over_reduced: bool) -> float | None:
         for other, its_channel, its_points in curves:
@@ -70,11 +73,12 @@ def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) 
         "channel": str(channel),
         "capacity_snr_db": channel.capacity_snr(link.bits_per_symbol),
         "threshold_db": threshold,
+        "threshold_ebn0_db": None if threshold is None else threshold - shift,
         "gain_db": gain(reduces) if link.design else None,
         "limit": "peak" if isinstance(channel, PeakLimited) else "mean",
         "peak_limit_db": _limit_db(channel),
         "reduction_gain_db": gain(False) if reduces and not link.design else None,
-        "points": [_row(point) for point in points],
+        "points": [_row(point) | {"ebn0_db": round(point.snr_db - shift, 6)} for point in points],
     }
 
 
@@ -101,7 +105,7 @@ def _row(point: Point) -> dict[str, Any]:
     return row
 
 
-def _print(link: dict[str, Any]) -> None:
+def _print(link: dict[str, Any], per_bit: bool) -> None:
     title = "{modulation}, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}"
     if link["matcher"] != "uniform" and link["parity"] != "signs":
         title += ", parity on {parity}"
@@ -110,7 +114,8 @@ def _print(link: dict[str, Any]) -> None:
     print(title.format(**link))
     cells = {
         "": "",
-        "peak SNR" if link["limit"] == "peak" else "Es/N0": "{snr_db:.2f}",
+        _axis(link["limit"] == "peak", False): "{snr_db:.2f}",
+        **({_axis(link["limit"] == "peak", True): "{ebn0_db:.2f}"} if per_bit else {}),
         "frames": "{frames}",
         "errors": "{frame_errors}",
         "FER (95 % interval)": "{fer:.2e} ({fer_low:.1e} to {fer_high:.1e})",
@@ -121,6 +126,8 @@ def _print(link: dict[str, Any]) -> None:
     if (threshold := link["threshold_db"]) is not None:
         gap, gain = threshold - link["capacity_snr_db"], link["gain_db"]
         gained = "" if gain is None else f", a gain of {gain:.2f} dB over uniform"
+        if gain is not None and gain < 0:
+            gained = f", a loss of {-gain:.2f} dB against uniform"
         if link.get("intensity_gain_db") is not None:
             gained = (
                 f", a gain of {link['intensity_gain_db']:.2f} dB in mean intensity over uniform, "
@@ -128,11 +135,14 @@ def _print(link: dict[str, Any]) -> None:
             )
         if link["reduction_gain_db"] is not None:
             gained = f", a gain of {link['reduction_gain_db']:.2f} dB from peak reduction"
-        print(f"  FER 1e-2 at {threshold:.2f} dB, {gap:.2f} dB from capacity{gained}")
+        where = f"{threshold:.2f} dB"
+        if per_bit:
+            where += f" (Eb/N0 {link['threshold_ebn0_db']:.2f} dB)"
+        print(f"  FER 1e-2 at {where}, {gap:.2f} dB from capacity{gained}")
     print()
 
 
-def _write_csv(links: list[dict[str, Any]], path: str, with_name: bool) -> None:
+def _write_csv(links: list[dict[str, Any]], path: str, with_name: bool, per_bit: bool) -> None:
     names = ("qam", "matcher", "bits_per_symbol", "code", "frame", "capacity_snr_db")
     more = ("peak_limit_db",) if links[0]["limit"] == "peak" else ()
     last = ("modulation",) if with_name else ()
@@ -142,7 +152,8 @@ def _write_csv(links: list[dict[str, Any]], path: str, with_name: bool) -> None:
         for row in link["points"]
     ]
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    columns = [name for name in rows[0] if per_bit or name != "ebn0_db"]
+    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     if path == "-":
@@ -152,33 +163,20 @@ def _write_csv(links: list[dict[str, Any]], path: str, with_name: bool) -> None:
         print(f"wrote {path}", file=sys.stderr)
 
 
-def draw(axes: Any, curves: Curves, rate: str) -> None:
-    """`rate` is "fer" or "ber". A point without errors shows as the upper end of its interval."""
-    for index, (link, channel, points) in enumerate(curves):
-        rows, colour = [_row(point) for point in points], f"C{index}"
-        snr, mean, low, high = (
-            [row[key] for row in rows if row[rate]]
-            for key in ("snr_db", rate, f"{rate}_low", f"{rate}_high")
-        )
-        axes.plot(
-            snr,
-            mean,
-            "o-",
-            color=colour,
-            markersize=4,
-            label=str(link) + ", reduced" * (_limit_db(channel) is not None),
-        )
-        axes.vlines(snr, low, high, colour)
-        for row in rows:
-            if not row[rate]:
-                axes.plot(row["snr_db"], row[f"{rate}_high"], "v", color=colour, fillstyle="none")
+def _axis(peak: bool, per_bit: bool) -> str:
+    if per_bit:
+        return "peak Eb/N0" if peak else "Eb/N0"
+    return "peak SNR" if peak else "Es/N0"
+
+
+def draw(axes: Any, curves: Curves, rate: str, per_bit: bool = False) -> None:
+    """`rate` is "fer" or "ber"."""
+    for link, channel, points in curves:
+        label = str(link) if _limit_db(channel) is None else f"{link}, reduced"
+        Curve(link, points).draw(axes, rate, label, per_bit)
     for index, bits in enumerate({round(link.bits_per_symbol, 2) for link, *_ in curves}):
         style = {"color": "black", "linestyle": ("--", ":", "-.")[index % 3]}
-        axes.axvline(channel.capacity_snr(bits), label=f"capacity, {bits:g} bit", **style)
-    label = "frame error rate" if rate == "fer" else "bit error rate"
-    axes.set(
-        yscale="log",
-        xlabel="peak SNR (dB)" if isinstance(channel, PeakLimited) else "Es/N0 (dB)",
-        ylabel=label,
-    )
+        limit = channel.capacity_snr(bits) - (10 * math.log10(bits) if per_bit else 0)
+        axes.axvline(limit, label=f"capacity, {bits:g} bit", **style)
+    axes.set(xlabel=f"{_axis(isinstance(channel, PeakLimited), per_bit)} (dB)")
     output.legend_below(axes)

@@ -1,80 +1,161 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gaussian noise, with or without fading."""
+"""Gaussian noise, with or without fading. The receiver knows the fading, whose mean power is 1."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arguments import Samples
+from ...arguments import Floats, Samples, integer, real
 from ..rates import capacity_snr
+from .delay_profiles import PROFILES
+
+BANDWIDTH, CARRIERS = 8e6, 240
+NAMES = f"awgn, rayleigh, rician:K, {', '.join(PROFILES)}"
+
+
+def _gaussian(rng: np.random.Generator, rows: int, columns: int) -> Samples:
+    """Of power 2."""
+    return rng.standard_normal((rows, 2 * columns), np.float32).view(np.complex64)
 
 
 @dataclass(frozen=True)
 class Channel:
-    """Fading is independent for each symbol, has the mean power 1, and is known to the receiver."""
-
-    k_factor: float = math.inf
-    """The direct path's power over the scattered power."""
-
-    @classmethod
-    def named(cls, name: str) -> "Channel":
-        if (k_factor := {"awgn": math.inf, "rayleigh": 0.0}.get(name.lower())) is None:
-            kind, _, number = name.lower().partition(":")
-            try:
-                k_factor = float(number) if kind == "rician" else -1
-            except ValueError:
-                k_factor = -1
-            if not 0 <= k_factor <= 1e6:
-                raise ValueError(
-                    f"--channel is awgn, rayleigh or rician:K, such as rician:4, where K is a "
-                    f"ratio of powers and not in dB; not {name!r:.40}"
-                )
-        return cls(k_factor)
+    """Gaussian noise alone, and the base of the others."""
 
     @property
     def fades(self) -> bool:
-        return self.k_factor < math.inf
+        """Whether it is known to fade, so that a link's own code and bit order may not suit it."""
+        return False
+
+    @property
+    def frames_differ(self) -> bool:
+        """Whether one frame may meet a much better channel than the next."""
+        return False
 
     def __str__(self) -> str:
-        return (
-            "awgn"
-            if not self.fades
-            else f"rician:{self.k_factor:g}"
-            if self.k_factor
-            else "rayleigh"
-        )
+        return "awgn"
 
     def apply(
         self, x: Samples, snr_db: float, rng: np.random.Generator
     ) -> tuple[Samples, ArrayLike]:
-        """The symbols with the fading divided out, and their noise variance."""
-
-        def gaussian() -> Samples:
-            return rng.standard_normal((len(x), 2 * x.shape[1]), np.float32).view(np.complex64)
-
-        variance, noise = 10 ** (-snr_db / 10), gaussian()
-        if not self.fades:
-            return x + (variance / 2) ** 0.5 * noise, variance
-        power = abs(gaussian() * 0.5**0.5 + self.k_factor**0.5) ** 2 / (self.k_factor + 1)
-        variances = variance / power.clip(1e-20)
-        return x + np.sqrt(variances / 2) * noise, variances
+        """Frames of symbols as received, with any fading divided out, and their noise variance."""
+        variance = 10 ** (-snr_db / 10)
+        return x + (variance / 2) ** 0.5 * _gaussian(rng, *x.shape), variance
 
     def capacity_snr(self, bits_per_symbol: float) -> float:
         """The SNR in dB below which no signal of constant power carries this rate."""
-        least = capacity_snr(bits_per_symbol)
-        if not self.fades:
-            return least
-        from scipy import optimize, stats  # slow to import
+        return capacity_snr(bits_per_symbol)
+
+
+@dataclass(frozen=True)
+class Rician(Channel):
+    """Each symbol fades on its own."""
+
+    k_factor: float
+    """The direct path's power over the scattered power."""
+
+    @property
+    def fades(self) -> bool:
+        return True
+
+    def __str__(self) -> str:
+        return f"rician:{self.k_factor:g}" if self.k_factor else "rayleigh"
+
+    def apply(
+        self, x: Samples, snr_db: float, rng: np.random.Generator
+    ) -> tuple[Samples, ArrayLike]:
+        noise, scattered = _gaussian(rng, *x.shape), _gaussian(rng, *x.shape) * 0.5**0.5
+        power = abs(scattered + self.k_factor**0.5) ** 2 / (self.k_factor + 1)
+        variances = 10 ** (-snr_db / 10) / power.clip(1e-20)
+        return x + np.sqrt(variances / 2) * noise, variances
+
+    def capacity_snr(self, bits_per_symbol: float) -> float:
+        from scipy import stats  # slow to import
 
         shares = (np.arange(4000) + 0.5) / 4000
         power = stats.ncx2.ppf(shares, 2, 2 * self.k_factor + 1e-9) / (2 * self.k_factor + 2)
-        return optimize.brentq(
-            lambda db: np.log2(1 + 10 ** (db / 10) * power).mean() - bits_per_symbol,
-            least - 1,
-            least + 4,
-        )
+        return float(_least_snr_db(power[None], bits_per_symbol)[0])
+
+
+@dataclass(frozen=True)
+class Multipath(Channel):
+    """Ideal OFDM: symbol i is on carrier i % carriers, and each frame meets new, still paths."""
+
+    profile: str
+    bandwidth: float = BANDWIDTH
+    """In Hz, over all carriers."""
+    carriers: int = CARRIERS
+
+    @property
+    def fades(self) -> bool:
+        return True
+
+    @property
+    def frames_differ(self) -> bool:
+        return True
+
+    def __str__(self) -> str:
+        return f"{self.profile}:{self.bandwidth / 1e6:g}M:{self.carriers}"
+
+    def powers(self, frames: int, rng: np.random.Generator) -> Floats:
+        """The power gain of each carrier in each frame."""
+        paths = PROFILES[self.profile]
+        gains = _gaussian(rng, frames, len(paths.delays)) * np.sqrt(paths.powers / 2)
+        frequencies = np.arange(self.carriers) * self.bandwidth / self.carriers
+        return abs(gains @ np.exp(-2j * np.pi * np.outer(paths.delays, frequencies))) ** 2
+
+    def apply(
+        self, x: Samples, snr_db: float, rng: np.random.Generator
+    ) -> tuple[Samples, ArrayLike]:
+        variances = 10 ** (-snr_db / 10) / self.powers(len(x), rng).clip(1e-20)
+        each = variances.astype(np.float32).take(np.arange(x.shape[1]) % self.carriers, axis=1)
+        return x + np.sqrt(each / 2) * _gaussian(rng, *x.shape), each
+
+    def capacity_snr(self, bits_per_symbol: float) -> float:
+        """The outage limit: there one frame in a hundred meets less capacity than this rate."""
+        fewer = Multipath(self.profile, self.bandwidth, min(self.carriers, CARRIERS))
+        powers = fewer.powers(20000, np.random.default_rng(0)).astype(np.float32)
+        return float(np.quantile(_least_snr_db(powers, bits_per_symbol), 0.99))
+
+
+def _least_snr_db(powers: Floats, bits_per_symbol: float) -> Floats:
+    """For each row of power gains, where their mean capacity is the rate, by Newton's method."""
+    wanted = bits_per_symbol * np.log(2)
+    log_snr = wanted - np.log(powers.clip(1e-20)).mean(axis=1, keepdims=True)  # never too low
+    for _ in range(30):
+        snrs = np.exp(log_snr) * powers
+        excess = np.log1p(snrs).mean(axis=1, keepdims=True) - wanted
+        log_snr -= excess / (snrs / (1 + snrs)).mean(axis=1, keepdims=True)
+        if excess.max() < 1e-4:
+            break
+    return 10 * log_snr[:, 0] / np.log(10)
 
 
 AWGN = Channel()
+
+
+def channel_named(name: str, argument: str = "channel") -> Channel:
+    """One of NAMES. A profile may go on with its bandwidth and carriers, as in etu:18M:1200."""
+    kind, *numbers = name.strip().lower().split(":")
+    try:
+        if kind in ("awgn", "rayleigh") and not numbers:
+            return AWGN if kind == "awgn" else Rician(0.0)
+        if kind == "rician" and len(numbers) == 1:
+            return Rician(real("K", float(numbers[0]), 0, 1e6))
+        if kind in PROFILES and len(numbers) <= 2:
+            bandwidth = _hertz(numbers[0]) if numbers else BANDWIDTH
+            carriers = integer("carriers", int(numbers[1]), 1, 65536) if numbers[1:] else CARRIERS
+            return Multipath(kind, real("bandwidth", bandwidth, 1e3, 1e10), carriers)
+    except ValueError:
+        pass
+    raise ValueError(
+        f"{argument} is one of {NAMES}; not {name!r:.40}. K is a ratio of powers and not in dB, "
+        "as in rician:4. A profile may go on with a bandwidth and carriers, as in etu:18M:1200"
+    )
+
+
+def _hertz(text: str) -> float:
+    number = text.removesuffix("hz")
+    factor = {"k": 1e3, "m": 1e6, "g": 1e9}.get(number[-1:])
+    return float(number[:-1]) * factor if factor else float(number)

@@ -11,7 +11,7 @@ import statistics
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from ..codes.ldpc import data_bits
+from ..codes.ldpc import Ldpc, data_bits
 from ..link import Link
 from .channels import Channel
 from .peaks import PeakLimited, usual_limit_db
@@ -21,8 +21,10 @@ _FRAMES = 6
 
 
 def suited(make: Callable[..., Link], channel: Channel, keep_code: bool) -> Link:
-    """`make` gives the link, and takes `code` and `bit_order`."""
+    """`make` gives the link, and takes `code` and `bit_order`. Only DVB-S2 codes are searched."""
     link = make()
+    if not isinstance(link.fec, Ldpc):
+        return link
     if not (channel.fades or link.constellation or (link.quadrant and not link.design)):
         return link
     if link.design and not keep_code:
@@ -62,7 +64,8 @@ def reduced(link: Link, channel: Channel) -> PeakLimited:
 
 
 def _needed(link: Link, channel: Channel) -> float:
+    frames = 2 * _FRAMES if channel.frames_differ else _FRAMES
     with ThreadPoolExecutor() as pool:
         return statistics.mean(
-            pool.map(lambda seed: needed_snr(link, seed, 0.04, channel), range(_FRAMES))
+            pool.map(lambda seed: needed_snr(link, seed, 0.04, channel), range(frames))
         )

@@ -17,6 +17,8 @@ from .channels import Channel
 class PeakLimited(Channel):
     """Its SNR is the peak SNR. Synchronisation is ideal, and the distortion counts as noise."""
 
+    behind: Channel
+    """What follows the transmitter."""
     limit_db: float = math.inf
     """To which the peaks are reduced, over the symbols' mean power."""
     peak: float = 1
@@ -30,14 +32,29 @@ class PeakLimited(Channel):
         y = _native.after_peak_reduction(x, limit_db)
         gain = float(np.mean((y * x.conj()).real) / np.mean(abs(x) ** 2))
         peak = _native.mean_and_peak_power(x, limit_db)[1]
-        return cls(channel.k_factor, limit_db, peak, gain, float(np.var(y / gain - x)))
+        return cls(channel, limit_db, peak, gain, float(np.var(y / gain - x)))
+
+    @property
+    def fades(self) -> bool:
+        return self.behind.fades
+
+    @property
+    def frames_differ(self) -> bool:
+        return self.behind.frames_differ
+
+    def __str__(self) -> str:
+        return str(self.behind)
+
+    def capacity_snr(self, bits_per_symbol: float) -> float:
+        return self.behind.capacity_snr(bits_per_symbol)
 
     def apply(
         self, x: Samples, snr_db: float, rng: np.random.Generator
     ) -> tuple[Samples, ArrayLike]:
         if self.limit_db < math.inf:
             x = _native.after_peak_reduction(x.ravel(), self.limit_db).reshape(x.shape) / self.gain
-        y, variance = super().apply(x, snr_db - 10 * math.log10(self.peak / self.gain**2), rng)
+        mean_snr_db = snr_db - 10 * math.log10(self.peak / self.gain**2)
+        y, variance = self.behind.apply(x, mean_snr_db, rng)
         return y, np.add(variance, self.distortion)
 
 
