@@ -64,7 +64,7 @@ def test_a_closure_gives_the_same_counts_on_any_workers_and_on_dask():
         assert counts(scheduler=client) == alone
         with pytest.raises(TypeError, match="cannot be sent to Dask"):
             counts(lambda x, snr_db, rng: lock and x, scheduler=client)
-        with pytest.raises(ValueError, match="raised ZeroDivisionError.* at 9 dB"):
+        with pytest.raises(ValueError, match=r"raised ZeroDivisionError.* at 9 dB"):
             counts(lambda x, snr_db, rng: x + 1 / (9 - snr_db), scheduler=client)
 
 
