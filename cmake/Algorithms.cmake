@@ -30,7 +30,7 @@ pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
 get_filename_component(top ${CMAKE_CURRENT_LIST_DIR} DIRECTORY)
 set(lib ${top}/lib)
 file(GLOB algorithm_sources CONFIGURE_DEPENDS ${lib}/*.cc ${lib}/dsp/*.cc ${lib}/fec/*.cc
-     ${lib}/link/*.cc ${lib}/link/marker/*.cc
+     ${lib}/link/*.cc ${lib}/link/marker/*.cc ${lib}/measurement/*.cc
      ${lib}/matching/*.cc ${lib}/matching/*/*.cc ${lib}/modem/*.cc
      ${lib}/modem/receiver/*.cc)
 add_library(shaping-algorithms OBJECT ${algorithm_sources})

@@ -24,6 +24,12 @@ def test_the_python_in_the_manual_runs(page):
     assert np.all(names["ok"]) if "ok" in names else "modulator" in names or names["packets"]
 
 
+def test_the_python_on_measuring_runs():
+    names = {}
+    exec("\n".join(code_in("docs/measuring.md", "python")), names)
+    assert names["low"] < names["running"].result().gmi + 0.02 < names["high"] + 0.04
+
+
 def test_the_design_file_in_the_manual_loads():
     Path("design.json").write_text(code_in("docs/formats.md", "json")[0])
     assert shaping.load("design.json").m == 704

@@ -63,6 +63,8 @@ from .matchers.design_file import load
 from .matchers.ess import ESS
 from .matchers.shells import OneToOne, TypicalSet
 from .matchers.variable_to_fixed import VariableToFixed
+from .measurement.measure import RunningMeasurement, measure
+from .measurement.result import Measurement
 from .modem.modem import Frame, ModemRx, ModemTx, describe_report
 from .modem.modes import Mode, modes
 from .modem.station.rates import ladder
@@ -84,6 +86,7 @@ __all__ = [
     "Frame",
     "Ldpc",
     "Link",
+    "Measurement",
     "Mode",
     "ModemRx",
     "ModemTx",
@@ -91,6 +94,7 @@ __all__ = [
     "OneToOne",
     "OverflowWarning",
     "Quadrant",
+    "RunningMeasurement",
     "Station",
     "TypicalSet",
     "VariableToFixed",
@@ -130,6 +134,7 @@ __all__ = [
     "matcher_pdu",
     "matcher_vbb",
     "maxwell_boltzmann",
+    "measure",
     "modes",
     "monitor",
     "mutual_information",

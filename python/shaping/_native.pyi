@@ -292,6 +292,30 @@ class stream_transmitter(_Transmitter):
         /,
     ) -> None: ...
 
+NO_LABEL: int
+
+class PointFinder:
+    def __init__(self, points: Samples, tolerance: float, /) -> None: ...
+    def find(self, symbols: Samples, /) -> tuple[NDArray[np.uint16], int]: ...
+
+def pair_moments(
+    points: Samples,
+    labels: NDArray[np.uint16],
+    received: Samples,
+    weights: NDArray[np.float32] | None,
+    /,
+) -> NDArray[np.float64]: ...
+def pair_scores(
+    points: Samples,
+    log2_priors: NDArray[np.float32],
+    real: bool,
+    variances: NDArray[np.float32],
+    labels: NDArray[np.uint16],
+    received: Samples,
+    weights: NDArray[np.float32] | None,
+    /,
+) -> NDArray[np.float64]: ...
+
 class receiver(gr.basic_block):
     def __init__(self, modes: Sequence[Mode], sampling: Sampling, threads: int, /) -> None: ...
     def report(self) -> dict[str, Any]: ...

@@ -60,6 +60,7 @@ void bind_link(py::module& module);
 void bind_radio(py::module& module);
 void bind_link_blocks(py::module& module);
 void bind_marker_blocks(py::module& module);
+void bind_measurement(py::module& module);
 void bind_matching(py::module& module);
 void bind_matching_blocks(py::module& module);
 

@@ -18,5 +18,6 @@ PYBIND11_MODULE(_native, module)
     bind_link(module);
     bind_link_blocks(module);
     bind_marker_blocks(module);
+    bind_measurement(module);
     bind_radio(module);
 }
