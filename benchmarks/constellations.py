@@ -6,8 +6,8 @@ from gnuradio.shaping.link.simulation.intensity import intensities_db
 
 from .error_rates import link_threshold
 
-UNIPOLAR = (("ook", 0.25), ("ook", 0.5), ("ook", 2 / 3), ("pam4", 1.0), ("pam8", 2.0))
-AROUND_ZERO = (("16apsk-2/3", 8 / 3), ("32apsk-3/4", 3.75))
+UNIPOLAR = (("ook", 0.5), ("ook", 2 / 3), ("pam4", 1.0))
+AROUND_ZERO = (("32apsk-3/4", 3.75),)
 
 
 def compared(name, rate):
