@@ -43,6 +43,8 @@ RELEASED_WORK_WHEN = {
 WORKS_WHEN = RELEASED_WORK_WHEN | {
     "17_error_rate_curves": f"{RELEASED_WORK_WHEN['17_error_rate_curves']} and frames",
     "15_stock_modulator": "good > 30 * size and flagged == 0",
+    "24_coded_ook": "demodulator.blocks() > 10 and fer == 0 and demodulator.errors() == 0"
+    " and (link.shaped_symbols, link.symbols, link.design.j) == (58320, 64800, 10)",
 }
 RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")
 FILE_RADIOS = ("13_hackrf_file_tx", "14_hackrf_file_rx")
