@@ -9,6 +9,7 @@ from gnuradio import gr, shaping
 from gnuradio.grc.core.platform import Platform
 import os
 assert os.path.realpath(shaping.__file__).startswith('$prefix/'), shaping.__file__
+shaping.Link(shaping.Constellation('32apsk-3/4'), 3, 'steered').codec, shaping.NrLdpc(99, 200).codec
 grc = Platform(name='', prefs=gr.prefs(), version=gr.version())
 grc.build_library()
 assert sum('shaping_' in name for name in grc.blocks) == $blocks"
