@@ -242,7 +242,9 @@ HWY_INLINE void clear_messages(const decoder& code, int8_t* messages, lane_set f
             hn::Store(hn::And(hn::Load(d, edge + i), hn::Load(d, kept + i)), d, edge + i);
 }
 
-lane_counts iterate(const decoder& code, int8_t* beliefs, int8_t* messages, lane_set fresh)
+// Flattened, since GCC would otherwise make a call for each step, which costs 5 %.
+HWY_FLATTEN lane_counts iterate(const decoder& code, int8_t* beliefs, int8_t* messages,
+                                lane_set fresh)
 {
     if (fresh != 0)
         clear_messages(code, messages, fresh);
