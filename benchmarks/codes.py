@@ -13,6 +13,7 @@ from . import measure, srsran
 
 # k, n, the SNR of QPSK in dB, and the goal as a multiple of the peer's speed.
 CASES = ((8448, 11520, 4.3, 2.5), (1056, 1440, 4.8, 1.5), (264, 360, 5.8, 1.5))
+UNSTRUCTURED_SNR_DB = 5
 MAX_ITERATIONS = 20
 BATCH_BITS = 300_000  # small enough for the cache, which the peer gains most from
 BATCHES = 40
@@ -22,7 +23,8 @@ PEER_SETTINGS = list(itertools.product((0.75, 0.8, 0.85), (2, 3, 4)))  # scaling
 def run():
     library = os.environ.get(srsran.VARIABLE)
     if not library:
-        print(f"  for the comparison, set {srsran.VARIABLE} to a shared library of srsRAN_4G's")
+        print(f"  for the comparison, set {srsran.VARIABLE} to a shared library with the LDPC")
+        print("  decoder and the CRC of srsRAN_4G")
     best = shaping.simd_target()
     if "AVX2" in shaping.simd_targets():
         shaping.set_simd_target("AVX2")  # as the peer
@@ -51,6 +53,12 @@ def timed(code, llr):
     return found, time.thread_time() - start
 
 
+def timed_alone(code, llr):
+    start = time.thread_time()
+    found = [code.decode(frame)[0] for frame in llr]
+    return np.array(found), time.thread_time() - start
+
+
 class Score:
     """Each batch counts with the quicker of two runs."""
 
@@ -72,13 +80,14 @@ class Score:
 def compare(code, snr_db, library, goal):
     settings = PEER_SETTINGS if library else []
     peers = [(srsran.Peer(library, code, scaling), units, Score()) for scaling, units in settings]
-    ours = Score()
+    ours, alone = Score(), Score()
     for _ in range(BATCHES):
         bits = random_data(code)
         if peers:
             peers[0][0].add_crc(bits)
         llr = ratios(code, bits, snr_db)
         ours.add(bits, timed, code, llr)
+        alone.add(bits[:32], timed_alone, code, llr[:32])
         for peer, units, score in peers:
             score.add(bits, peer.decode, llr, units)
     label = f"({code.k}, {code.n}) at {snr_db} dB"
@@ -90,6 +99,7 @@ def compare(code, snr_db, library, goal):
         print(f"{errors}; the peer {fewest} with its best setting")
     else:
         print(f"  {label:<26}{ours.speed / 1e6:9.1f} Mbit/s\n{errors}")
+    print(f"    one frame a call: {alone.speed / 1e6:.1f} Mbit/s")
 
 
 def unstructured(columns):
@@ -103,8 +113,12 @@ def unstructured(columns):
     baseline, ours, theirs = shaping.NrLdpc(k, n, 1), Score(), Score()
     for _ in range(3):
         bits = random_data(code, 256)
-        ours.add(bits, timed, code, ratios(code, bits, 5.0))
+        ours.add(bits, timed, code, ratios(code, bits, UNSTRUCTURED_SNR_DB))
         bits = random_data(baseline, 256)
         theirs.add(bits, timed, baseline, ratios(baseline, bits, snr_db))
-    measure.report(f"{columns} columns at 5 dB", ours.speed, theirs.speed, "Mbit/s", "5G", 0.25)
+    alone, bits = Score(), random_data(code)[:4]
+    alone.add(bits, timed_alone, code, ratios(code, bits, UNSTRUCTURED_SNR_DB))
+    label = f"{columns} columns at {UNSTRUCTURED_SNR_DB} dB"
+    measure.report(label, ours.speed, theirs.speed, "Mbit/s", "5G", 0.25)
     print(f"    {ours.wrong} of {ours.frames} frames wrong; ready in {seconds:.2f} s")
+    print(f"    one frame a call: {alone.speed / 1e6:.1f} Mbit/s")
