@@ -24,17 +24,15 @@ def constellation(design: Design, points: ArrayLike | str | Constellation) -> An
     """
     from gnuradio import digital
 
-    size, points = require_design(design).alphabet, kind_or_points(points)
-    values = (
-        constellation_points(points, size) if isinstance(points, str) else checked_points(points)
-    )
+    size, given = require_design(design).alphabet, kind_or_points(points)
+    values = constellation_points(given, size) if isinstance(given, str) else checked_points(given)
     if len(values) != size:
         raise ValueError(
             f"points must have one point for each of the {size} symbols, not {len(values)}"
         )
     if len(np.unique(values)) < size:
         raise ValueError("points must all differ, as in [1, 1j, -1, -1j], unless a Link sends them")
-    if mistake := amplitude_mistake(design.target, points):
+    if mistake := amplitude_mistake(design.target, given):
         warnings.warn(mistake, stacklevel=2)
     values = values / np.sqrt(design.distribution @ abs(values) ** 2)
     filled = [*values, *[values[0]] * ((1 << (size - 1).bit_length()) - size)]

@@ -65,7 +65,8 @@ def _gray(kind: str, size: int) -> tuple[Points, list[int]]:
     if kind == "pam":
         return steps, labels
     half = labels[: size // 2]  # the sign, 1 for negative, and the amplitude's Gray code
-    return 2 * steps - (size - 1), [size // 2 + label for label in half[::-1]] + half
+    levels = np.arange(1 - size, size, 2, dtype=complex)
+    return levels, [size // 2 + label for label in half[::-1]] + half
 
 
 def _square(side: int) -> Points:
