@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A modem block joined to a radio: opening it, watching it run, and counting what it lost."""
+"""A block joined to a radio: opening it, watching it run, and counting what it lost."""
 
 import math
 import signal
@@ -57,9 +57,15 @@ class _Session:
         self._radio, self._log, self._flowgraph = radio, log, gr.top_block()
         self._chain = _open(radio)
         self._device = self._chain[0]
-        self._offset = (radio.offset or 0) if radio.kind == "usrp" else signal_offset(radio)
+        self.offset = (radio.offset or 0) if radio.kind == "usrp" else signal_offset(radio)
+        """Where the signal lies among the radio's samples, in symbol rates."""
         self._samples, self._moved, self._started = 0, time.monotonic(), False
         self._watch(False)
+
+    @property
+    def samples(self) -> int:
+        """That the radio had moved at the last pause."""
+        return self._samples
 
     def _watch(self, started: bool) -> None:
         self._log.poll()
@@ -78,13 +84,12 @@ class _Session:
             raise OSError(f"the radio has moved no samples for {limit} s{cause}; is it unplugged?")
 
 
-class Listening(_Session):
+class Input(_Session):
+    """A radio that receives, for any block."""
+
     def __init__(self, radio: Radio, log: DriverLog) -> None:
         super().__init__(radio, log)
-        self.modem, self.packets = receiver(radio.sps, self._offset), streaming.Inbox()
         self._device.set_min_output_buffer(_RECEIVE_BUFFER)
-        self._flowgraph.connect(*self._chain, self.modem)
-        self._flowgraph.msg_connect(self.modem, "out", self.packets, "in")
         # Both kinds of source tag their first sample, and the first after each overflow.
         self._starts = blocks.tag_debug(
             self._device.output_signature().sizeof_stream_item(0), "", "rx_rate"
@@ -92,6 +97,12 @@ class Listening(_Session):
         self._starts.set_display(False)
         self._starts.set_save_all(True)
         self._flowgraph.connect(self._device, self._starts)
+
+    def connect(self, sink: gr.basic_block, buffer: bool = False) -> None:
+        """With `buffer`, the sink may take large pieces also behind a converter."""
+        if buffer:
+            self._chain[-1].set_min_output_buffer(_RECEIVE_BUFFER)
+        self._flowgraph.connect(*self._chain, sink)
 
     @contextmanager
     def running(self) -> Iterator[Callable[[], bool]]:
@@ -103,38 +114,80 @@ class Listening(_Session):
         return max(len(self._starts.current_tags()) - 1, 0)
 
 
-class Sending(_Session):
-    def __init__(
-        self, radio: Radio, log: DriverLog, mode: str, amplitude: float, peak: float | None = None
-    ) -> None:
+class Listening(Input):
+    """A radio and the modem's receiver."""
+
+    def __init__(self, radio: Radio, log: DriverLog) -> None:
+        super().__init__(radio, log)
+        self.modem, self.packets = receiver(radio.sps, self.offset), streaming.Inbox()
+        self.connect(self.modem)
+        self._flowgraph.msg_connect(self.modem, "out", self.packets, "in")
+
+
+class Output(_Session):
+    """A radio that sends, for any block that ends after `padding` zeros."""
+
+    def __init__(self, radio: Radio, log: DriverLog) -> None:
         super().__init__(radio, log)
         # A slow radio has no use for seconds of zeros: only a HackRF behind UHD holds that many.
         most = max(int(2 * radio.sample_rate), 1 << 19) if radio.kind == "usrp" else 1 << 30
-        self._padding = min(radio.preset.padding, most)
-        self._modem = transmitter(
-            mode, radio.sps, amplitude, True, self._padding, self._offset, peak
-        )
-        self._modem.set_min_output_buffer(0, 1 << 19)
-        self._flowgraph.connect(self._modem, *self._chain[::-1])
+        self.padding = min(radio.preset.padding, most)
         self._clock, self._reported = UnderflowClock(radio.sample_rate), 0
-        self.packets_gone = 0
-        """Those that have surely left the driver."""
-        self._queued, self._packet_bytes = 0, mode_named(mode).packet_bytes
-        self._in_driver: deque[tuple[int, int]] = (
-            deque()
-        )  # the sample by which, and how many, have left
         self._events = streaming.Inbox(pmt.write_string)
         if radio.kind == "usrp":
             self._flowgraph.msg_connect(self._device, "async_msgs", self._events, "in")
+
+    def connect(self, source: gr.basic_block) -> None:
+        self._source = source
+        self._flowgraph.connect(source, *self._chain[::-1])
 
     def _observe(self, started: bool) -> None:
         self._watch(started)
         self._clock.observe(self._samples, time.monotonic())
         self._reported += sum("underflow" in event for event in self._events.drain())
+
+    @property
+    def underflows(self) -> int:
+        return max(self._reported, self._log.underflows, self._clock.count)
+
+    @contextmanager
+    def running(self) -> Iterator[Callable[[], bool]]:
+        """Pause until the flowgraph has ended. The exit waits until all has left the driver."""
+        with streaming.running(self._flowgraph, self._observe) as pause:
+            start = time.monotonic()
+            yield pause
+            self._clock.finish()
+            written = self._source.nitems_written(0)
+            if self._device.nitems_read(0) < written:
+                raise OSError("the radio stopped before all was sent")
+        # A USRP plays what it holds until it is closed, and an X3xx may hold more than the padding.
+        if self._radio.kind == "usrp":
+            end = start + (written - self.padding) / self._radio.sample_rate + 0.1
+            time.sleep(max(end - time.monotonic(), 0))
+
+
+class Sending(Output):
+    """The modem's transmitter and a radio."""
+
+    def __init__(
+        self, radio: Radio, log: DriverLog, mode: str, amplitude: float, peak: float | None = None
+    ) -> None:
+        super().__init__(radio, log)
+        self._modem = transmitter(mode, radio.sps, amplitude, True, self.padding, self.offset, peak)
+        self._modem.set_min_output_buffer(0, 1 << 19)
+        self.connect(self._modem)
+        self.packets_gone = 0
+        """Those that have surely left the driver."""
+        self._queued, self._packet_bytes = 0, mode_named(mode).packet_bytes
+        # The sample by which, and how many, have left.
+        self._in_driver: deque[tuple[int, int]] = deque()
+
+    def _observe(self, started: bool) -> None:
+        super()._observe(started)
         if not started:
             return
         framed = self._queued - math.ceil(self._modem.queued() / (self._packet_bytes + 2))
-        self._in_driver.append((self._modem.nitems_written(0) + self._padding, framed - 1))
+        self._in_driver.append((self._modem.nitems_written(0) + self.padding, framed - 1))
         while self._in_driver[0][0] <= self._samples:
             self.packets_gone = max(self._in_driver.popleft()[1], 0)
 
@@ -143,24 +196,12 @@ class Sending(_Session):
             yield packet
             self._queued += 1
 
-    @property
-    def underflows(self) -> int:
-        return max(self._reported, self._log.underflows, self._clock.count)
-
     def send(self, packets: Iterable[bytes]) -> None:
         """Each packet fills a frame. Returns only when the last has left the driver."""
-        rate = self._radio.sample_rate
-        with streaming.running(self._flowgraph, self._observe) as pause:
-            start = time.monotonic()
+        settling = _SETTLING_SECONDS * self._radio.sample_rate
+        with self.running() as pause:
             # Idle frames come first, while the radio's oscillator and amplifiers settle.
-            while self._modem.nitems_written(0) < _SETTLING_SECONDS * rate and pause():
+            while self._modem.nitems_written(0) < settling and pause():
                 pass
             streaming.send_all(self._modem, self._counted(packets), pause)
-            self._clock.finish()
-            written = self._modem.nitems_written(0)
-            if self._device.nitems_read(0) < written:
-                raise OSError("the radio stopped before all was sent")
-        # A USRP plays what it holds until it is closed, and an X3xx may hold more than the padding.
-        if self._radio.kind == "usrp":
-            time.sleep(max(start + (written - self._padding) / rate + 0.1 - time.monotonic(), 0))
         self.packets_gone = self._queued

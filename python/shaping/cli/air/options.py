@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that tx and rx share: where the samples go to or come from."""
+"""The options that tx, rx and sweep share: where the samples go to or come from."""
 
 import argparse
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...arguments import real
@@ -42,6 +43,15 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
         help="a recording: .cf32, .cs16, .cs8, .cu8, .wav, .sigmf, .sigmf-meta, or - with --format",
     )
     add.add_argument("--radio", choices=devices.PRESETS)
+    option = add_signal(parser, transmit)
+    option("--format", choices=recordings.FORMATS, help="of a recording whose name does not tell")
+    option("--gain", type=float, help=f"in dB; default: {'the lowest' if transmit else 'low'}")
+    option("--antenna", default="", help="such as TX/RX or RX2")
+
+
+def add_signal(parser: argparse.ArgumentParser, transmit: bool) -> Callable[..., object]:
+    """The flags that both ways of one radio share. Returns what adds more to their group."""
+    parser.set_defaults(transmit=transmit)
     signal = parser.add_argument_group("signal")
     option, either = signal.add_argument, signal.add_mutually_exclusive_group().add_argument
     either("--sps", type=float, help="samples a symbol, any number from 1.5 to 1024; default: 2")
@@ -49,7 +59,6 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
     option(
         "--offset", type=signed_hertz, metavar="HZ", help="the signal's centre within the samples"
     )
-    option("--format", choices=recordings.FORMATS, help="of a recording whose name does not tell")
     option("--frequency", "--freq", "-f", type=hertz, help="in Hz; a radio needs it")
     option(
         "--sample-rate",
@@ -58,9 +67,8 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
         type=hertz,
         help="default: the recording's, or 10e6; 4e6 on a Pluto, 2e6 on an RTL-SDR",
     )
-    option("--gain", type=float, help=f"in dB; default: {'the lowest' if transmit else 'low'}")
     option("--args", default="", help="the device's, such as serial=... or driver=bladerf")
-    option("--antenna", default="", help="such as TX/RX or RX2")
+    return option
 
 
 @dataclass(frozen=True)
@@ -83,7 +91,7 @@ def signal_of(arguments: argparse.Namespace, recorded: Layout | None = None) -> 
         sps = checked_sps(next(value for value in given if value is not None))
     if arguments.offset is None:
         return Signal(rate, sps, recorded.offset if recorded else None)
-    room = rate / 2 - (HALF_WIDTH * rate / sps if arguments.verb == "tx" else 0)
+    room = rate / 2 - (HALF_WIDTH * rate / sps if arguments.transmit else 0)
     return Signal(rate, sps, real("--offset, in Hz,", arguments.offset, -room, room) * sps / rate)
 
 
@@ -111,12 +119,16 @@ def radio_of(arguments: argparse.Namespace, transmit: bool) -> devices.Radio:
     return radio
 
 
-def warn_of_breaks(count: int, kind: str) -> None:
+def warn_of_breaks(count: int, kind: str, parity: bool = True) -> None:
     """Of overflows or underflows."""
     if count:
+        more = (
+            ", close other programs, or send with --parity"
+            if parity
+            else " or close other programs"
+        )
         print(
             f"warning: {count} {kind}{'s' * (count > 1)}: the computer did not keep up with the "
-            "radio, and frames were lost; lower --sample-rate at both ends, close other programs, "
-            "or send with --parity",
+            f"radio, and frames were lost; lower --sample-rate at both ends{more}",
             file=sys.stderr,
         )
