@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/shaping/known_frames.h>
 #include <gnuradio/shaping/peak_reducer.h>
 #include <gnuradio/shaping/peaks.h>
 #include <gnuradio/shaping/radio_blocks.h>
@@ -109,6 +110,12 @@ void bind_modem(py::module& module)
 {
     py::class_<mode>(module, "Mode")
         .def(py::init<std::string, unsigned, link, size_t, double, bool>())
+        .def("data_symbols",
+             [](const mode& self, uint16_t counter, const std::string& note) {
+                 return written([&](auto& symbols) {
+                     symbols = data_symbols(self, counter, {note.begin(), note.end()});
+                 });
+             })
         .def("peak_to_average", &peak_to_average, py::call_guard<py::gil_scoped_release>());
 
     py::class_<sampling>(module, "Sampling").def(py::init<double, double>());
