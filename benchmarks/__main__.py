@@ -17,6 +17,8 @@ SLOW = (
     "peaks",
     "station",
     "markers",
+    "multipath",
+    "sweep",
 )
 
 chosen = sys.argv[1:] or SPEEDS

@@ -46,6 +46,7 @@ from .blocks.levels import detector, mapper, monitor
 from .blocks.markers import add_marker_bb, add_marker_cc, find_marker_cc
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
 from .blocks.stock import constellation
+from .blocks.sweep import sweep_sink, sweep_source
 from .blocks.transceiver import transceiver
 from .link.codes.ldpc import Ldpc
 from .link.codes.nr import NrLdpc
@@ -150,6 +151,8 @@ __all__ = [
     "soft_demapper_cf",
     "stream_receiver",
     "stream_transmitter",
+    "sweep_sink",
+    "sweep_source",
     "transceiver",
     "transmitter",
 ]
