@@ -99,6 +99,7 @@ def test_no_example_goes_untested():
         "11_file_through_modem",
         "12_udp_through_modem",
         "22_usrp_station",
+        "25_usrp_sweep",
         *RADIOS,
         *FILE_RADIOS,
     }
@@ -150,7 +151,7 @@ def test_a_display_shows_when_the_link_fails(name, working, change, shown, tmp_p
     run(*RUNNER, compiled(EXAMPLES / f"{name}.grc"), condition, home=tmp_path)
 
 
-@pytest.mark.parametrize("name", RADIOS + FILE_RADIOS)
+@pytest.mark.parametrize("name", [*RADIOS, *FILE_RADIOS, "25_usrp_sweep"])
 def test_no_radio_is_opened_without_a_frequency(name, air, compiled):
     script = compiled(EXAMPLES / f"{name}.grc")
     status, _, err = finish(air.start(sys.executable, script))
@@ -207,6 +208,16 @@ def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air, compiled):
     assert status == 0, err
     samples = (np.fromfile(air.folder / "air", np.int8) / np.float32(127)).view(np.complex64)
     assert any(b"\xab\xcd" * 9 in packet for packet in shaping.Station(4, 0.9).receive(samples))
+
+
+@pytest.mark.realtime
+def test_a_sweep_on_one_usrp_prints_the_gain_and_ends(air, compiled):
+    script = compiled(EXAMPLES / "25_usrp_sweep.grc")
+    words = ("-f", "915M", "--samp-rate", "4M", "--span", 3, "--frames", 3, "--amplitude", 0.075)
+    status, out, err = finish(air.start(sys.executable, script, *words, "--device", B200))
+    assert status == 0 and "gain of shaping: " in out, out + err
+    assert float(out.partition("gain of shaping: ")[2].split()[0]) == pytest.approx(0.86, abs=0.3)
+    assert (air.folder / "sweep.png").exists()
 
 
 @pytest.mark.parametrize("size", [1, 100_000])
