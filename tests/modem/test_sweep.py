@@ -53,9 +53,10 @@ def test_snr_and_gmi_are_those_of_the_channel():
     assert total(result, "frames") == DATA_FRAMES and not result.warnings
     assert result.gain.low < 0.86 < result.gain.high < result.gain.low + 0.6
     for curve in result.curves:
+        target = np.array(curve.mode.distribution)
         for point in curve.points():
             assert point["snr_db"] == pytest.approx(TOP_DB + point["level_db"] - 0.12, abs=0.12)
-            theory = shaping.bit_metric_rate(curve.mode.link.distribution, point["own_snr_db"])
+            theory = shaping.bit_metric_rate(target / target.sum(), point["own_snr_db"])
             assert point["gmi"] == pytest.approx(theory, abs=0.04)
 
 
@@ -126,6 +127,7 @@ def test_a_peak_mode_gives_both_gains(rng):
     assert total(result, "frames") == 26 * 2 * 3 and not result.warnings
     assert result.reduction_gain.value == pytest.approx(2.68, abs=0.25)
     assert result.gain.value == pytest.approx(0.28, abs=0.25)
+    assert all(3 < point["gmi"] < 5.5 for curve in result.curves for point in curve.points())
 
 
 def test_a_note_of_a_later_release_asks_for_an_upgrade():

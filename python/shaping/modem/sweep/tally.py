@@ -7,6 +7,7 @@ the frames between are left out, with the one before them, which the break may h
 """
 
 import contextlib
+import importlib
 import math
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
@@ -14,8 +15,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arguments import Samples
+from ...link.constellations.constellation import Constellation
 from ...measurement.measure import RunningMeasurement
 from ..modem import Frame
+from ..modes import Mode
 from .plan import BEACON, NOTE_KIND, Plan
 
 _GMI_SYMBOLS = 40_000  # of each mode at each step, which give its GMI to about 0.01 bit
@@ -69,6 +72,7 @@ class Tally:
     """Takes frames in order, with add() and then finish(). `sweeps` has the counts."""
 
     def __init__(self) -> None:
+        importlib.import_module("scipy.fft")  # for the GMI: now, and not while samples arrive
         self.sweeps: list[Heard] = []
         self.newer = False
         """Whether there was a sweep of a later release."""
@@ -182,7 +186,7 @@ class Tally:
         stride = max(sweep.plan.frames * len(sent) // _GMI_SYMBOLS, 1)
         if turn is not None and turn % stride == 0:
             if mode.name not in self._rates:
-                self._rates[mode.name] = RunningMeasurement(mode.link)
+                self._rates[mode.name] = _measurement_of(mode)
             with contextlib.suppress(ValueError):  # a frame too unlike what was sent has no GMI
                 self._rates[mode.name].add(sent, frame.symbols)
                 count.gmi = self._rates[mode.name].result().gmi
@@ -191,6 +195,15 @@ class Tally:
         self._step = step
         for rates in self._rates.values():
             rates.reset()
+
+
+def _measurement_of(mode: Mode) -> RunningMeasurement:
+    """With the distribution of the mode's row; its link would take seconds to work that out."""
+    shares = np.array(mode.distribution) / sum(mode.distribution)
+    if quadrant := mode.link.quadrant:
+        return RunningMeasurement(Constellation(quadrant), target=np.tile(shares, 4) / 4)
+    levels = np.r_[shares[::-1], shares] / 2
+    return RunningMeasurement(mode.qam, target=np.outer(levels, levels).ravel())
 
 
 def _snr_db(sent: Samples, received: Samples) -> float:
