@@ -127,7 +127,9 @@ def test_a_peak_mode_gives_both_gains(rng):
     assert total(result, "frames") == 26 * 2 * 3 and not result.warnings
     assert result.reduction_gain.value == pytest.approx(2.68, abs=0.25)
     assert result.gain.value == pytest.approx(0.28, abs=0.25)
-    assert all(3 < point["gmi"] < 5.5 for curve in result.curves for point in curve.points())
+    for curve in result.curves:  # the codes need a little more than the 4 bits that they carry
+        snrs, gmis = np.array([(p["snr_db"], p["gmi"]) for p in curve.points()[::-1]]).T
+        assert 4.05 < np.interp(curve.waterfall.threshold.value, snrs, gmis) < 4.35
 
 
 def test_a_note_of_a_later_release_asks_for_an_upgrade():
