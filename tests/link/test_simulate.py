@@ -119,9 +119,11 @@ def test_profiles_have_the_delay_spreads_of_the_standards(name, spread_ns, rng):
     assert 1e9 * spread == pytest.approx(spread_ns, rel=0.01)
 
     # The powers of two carriers are as alike as the profile's transform says.
-    _, variances = channel_named(f"{name}:20M:10").apply(np.zeros((20000, 20), "c8"), 0, rng)
-    gains = 1 / variances
-    assert (gains[:, :10] == gains[:, 10:]).all() and gains.mean() == pytest.approx(1, abs=0.03)
+    channel = channel_named(f"{name}:20M:10")
+    gains = channel.powers(20000, rng)
+    assert gains.mean() == pytest.approx(1, abs=0.03)
+    _, variances = channel.apply(np.zeros((1, 50), "c8"), 0, rng)
+    assert list(np.unique(variances, return_counts=True)[1]) == [5] * 10
     expected = abs(powers @ np.exp(2j * np.pi * 2e6 * delays)) ** 2
     assert np.corrcoef(gains[:, 0], gains[:, 1])[0, 1] == pytest.approx(expected, abs=0.03)
 

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Gaussian noise, with or without fading. The receiver knows the fading, whose mean power is 1."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...arguments import Floats, Samples, integer, real
 from ..rates import capacity_snr
@@ -80,7 +81,11 @@ class Rician(Channel):
 
 @dataclass(frozen=True)
 class Multipath(Channel):
-    """Ideal OFDM: symbol i is on carrier i % carriers, and each frame meets new, still paths."""
+    """Ideal OFDM, in which each frame meets new paths that hold still for it.
+
+    A fixed, random interleaver spreads a frame evenly over the carriers. Without it, neighbours in
+    a code word would share a fade, which DVB-S2's chain of parity bits bears badly.
+    """
 
     profile: str
     bandwidth: float = BANDWIDTH
@@ -109,7 +114,7 @@ class Multipath(Channel):
         self, x: Samples, snr_db: float, rng: np.random.Generator
     ) -> tuple[Samples, ArrayLike]:
         variances = 10 ** (-snr_db / 10) / self.powers(len(x), rng).clip(1e-20)
-        each = variances.astype(np.float32).take(np.arange(x.shape[1]) % self.carriers, axis=1)
+        each = variances.astype(np.float32).take(_interleaver(x.shape[1], self.carriers), axis=1)
         return x + np.sqrt(each / 2) * _gaussian(rng, *x.shape), each
 
     def capacity_snr(self, bits_per_symbol: float) -> float:
@@ -117,6 +122,12 @@ class Multipath(Channel):
         fewer = Multipath(self.profile, self.bandwidth, min(self.carriers, CARRIERS))
         powers = fewer.powers(20000, np.random.default_rng(0)).astype(np.float32)
         return float(np.quantile(_least_snr_db(powers, bits_per_symbol), 0.99))
+
+
+@functools.lru_cache(8)
+def _interleaver(symbols: int, carriers: int) -> NDArray[np.int64]:
+    """The carrier of each symbol. A frame with fewer symbols than carriers still spans the band."""
+    return np.random.default_rng(0).permutation(np.arange(symbols) * carriers // symbols)
 
 
 def _least_snr_db(powers: Floats, bits_per_symbol: float) -> Floats:
