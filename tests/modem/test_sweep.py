@@ -3,6 +3,7 @@
 
 import dataclasses
 import functools
+import gc
 
 import numpy as np
 import pytest
@@ -114,6 +115,9 @@ def test_noise_that_follows_the_signal_is_told_from_drift(rng):
     assert "not the receiver's own" in distorted.warnings[0]
     assert distorted.figures()["own_noise_share"] == pytest.approx(0.56, abs=0.1)
 
+    hopeless = result_of(frames_in(samples * noisy(rng, 0 * samples + 1, 0.2)))
+    assert "more power will not do" in hopeless.problem and hopeless.move_db is None
+
     drift = 10 ** np.linspace(-0.5 / 20, 0.5 / 20, len(samples), dtype=np.float32)
     drifting = result_of(frames_in(at_snr(rng, samples * drift, TOP_DB)))
     assert not drifting.warnings and drifting.gain.low < 0.86 < drifting.gain.high
@@ -156,6 +160,8 @@ def test_the_blocks_end_by_themselves_and_follow_the_radio_channel():
     flowgraph, sink = gr.top_block(), shaping.sweep_sink()
     source = shaping.sweep_source(span=3, step=0.25, frames=2, padding=1 << 30)
     flowgraph.connect(source, shaping.channel(TOP_DB, 2, "offsets"), sink)
+    del source  # as if it had been made within the call
+    gc.collect()
     flowgraph.run()
     result = sink.result()
     assert total(result, "frames") == 13 * 2 * 2 and result.gain.low < 0.86 < result.gain.high

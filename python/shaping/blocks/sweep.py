@@ -20,6 +20,9 @@ from ..modem.sweep.tally import Tally
 _DONE = -1
 _PIECE = 1 << 18  # samples at a time, so that a radio's buffer is freed steadily
 
+_kept: dict[int, gr.sync_block] = {}
+"""A flowgraph does not keep a Python block alive, and crashes if one has been freed."""
+
 
 class sweep_source(gr.sync_block):
     """Sends known frames in a shaped mode and its uniform twin, at falling levels, and then ends.
@@ -49,9 +52,10 @@ class sweep_source(gr.sync_block):
         sender = sender_of(mode, span, step, frames, amplitude, peak, sps, offset)
         zeros = _zeros(integer("padding", padding, 0, 1 << 30))
         gr.sync_block.__init__(self, "sweep_source", None, [np.complex64])
-        self.set_min_output_buffer(1 << 21)  # which bridges the waits for Python's lock
+        self.set_min_output_buffer(0, 1 << 21)  # which bridges the waits for Python's lock
         self._pieces = itertools.chain(sender, zeros)
         self._rest: Samples = np.zeros(0, np.complex64)
+        _kept[id(self)] = self
 
     def work(self, _: Any, output_items: Any) -> int:
         out, done = output_items[0][:_PIECE], 0
@@ -91,6 +95,7 @@ class sweep_sink(gr.sync_block):
         self.tally = Tally()
         self.is_over = False
         """Whether the last sweep that was heard has ended."""
+        _kept[id(self)] = self
 
     def work(self, input_items: Any, _: Any) -> int:
         samples = input_items[0][:_PIECE]
@@ -108,6 +113,7 @@ class sweep_sink(gr.sync_block):
             for frame in self._modem.finish():
                 self.tally.add(frame, self._sps)
             self.tally.finish()
+        _kept.pop(id(self), None)  # the caller holds it
 
     def result(self, mode: str | None = None) -> SweepResult:
         """Call it once the flowgraph has stopped. `mode` picks among sweeps of several modes."""

@@ -63,18 +63,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_json_flag(parser)
 
 
-def _settings(arguments: argparse.Namespace) -> list[Any]:
+def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
     names = ("mode", "span", "step", "frames", "amplitude", "peak")
-    return [getattr(arguments, name) for name in names]
+    return {name: getattr(arguments, name) for name in names}
 
 
 def checked_sender(arguments: argparse.Namespace) -> Sender:
     signal = options.signal_of(arguments)
-    return sender_of(*_settings(arguments), signal.sps, signal.offset or 0)
+    return sender_of(**_settings(arguments), sps=signal.sps, offset=signal.offset or 0)
 
 
 def connect_source(session: Output, radio: Radio, arguments: argparse.Namespace) -> sweep_source:
-    source = sweep_source(*_settings(arguments), radio.sps, session.offset, session.padding)
+    source = sweep_source(
+        **_settings(arguments), sps=radio.sps, offset=session.offset, padding=session.padding
+    )
     session.connect(source)
     return source
 

@@ -3,6 +3,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -130,7 +131,7 @@ def _interleaver(symbols: int, carriers: int) -> NDArray[np.int64]:
     return np.random.default_rng(0).permutation(np.arange(symbols) * carriers // symbols)
 
 
-def _least_snr_db(powers: Floats, bits_per_symbol: float) -> Floats:
+def _least_snr_db(powers: NDArray[Any], bits_per_symbol: float) -> Floats:
     """For each row of power gains, where their mean capacity is the rate, by Newton's method."""
     wanted = bits_per_symbol * np.log(2)
     log_snr = wanted - np.log(powers.clip(1e-20)).mean(axis=1, keepdims=True)  # never too low

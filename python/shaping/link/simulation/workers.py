@@ -43,6 +43,7 @@ def dask_workers(scheduler: Any, count: int | None = None) -> Iterator[Workers]:
             "scheduler must be a Dask Client, or an address such as 'tcp://127.0.0.1:8786', not "
             f"{type(scheduler).__name__}"
         )
+    opened: Any
     if isinstance(scheduler, str):
         opened = Client(scheduler, timeout=10, set_as_default=False)
     elif scheduler.status == "running":

@@ -10,6 +10,7 @@ from .plan import BEACON, SPAN_DB, Plan
 from .tally import Tally
 
 _LEAST_OWN_NOISE = 0.75
+_HOPELESS_OWN_NOISE = 0.3
 _LEAST_SLOPE = 0.6  # so low that slow drift seldom explains it
 _HARMFUL_FLOOR = 0.01
 _ROOM_DB = 1  # that a span needs beyond the thresholds, on each side
@@ -66,6 +67,8 @@ def why_missed(plan: Plan, steps: list[Step], curves: list[ModeCurve]) -> tuple[
             f"{start}, and too few frames failed; lower the level by about {-move:.0f} dB, with "
             f"more attenuation or less transmit gain{widen}"
         ), move
+    if (share := own_noise_share(plan, steps)) is not None and share < _HOPELESS_OWN_NOISE:
+        return f"{start}, and most of the noise follows the signal, so more power will not do", None
     cure = "with less attenuation or more transmit gain"
     if top > max(expected) + 2:
         cure += f"; but {max(expected):.1f} dB should do, so look for interference or distortion"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a sweep found: as figures, as text and as a plot."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -186,7 +187,10 @@ def _draw(curve: ModeCurve, errors: Any, rates: Any, colour: str) -> None:
 
     failed = [point for point in points if point["frame_errors"]]
     clean = [point for point in points if not point["frame_errors"]]
-    errors.plot(*columns(failed, "fer"), "o-", color=colour, markersize=4, linewidth=1)
+    snrs, fers = columns(points, "fer")
+    errors.plot(
+        snrs, [fer or math.nan for fer in fers], "o-", color=colour, markersize=4, linewidth=1
+    )
     errors.vlines(*columns(failed, "fer_low", "fer_high"), colour, linewidth=1)
     errors.plot(*columns(clean, "fer_high"), "v", color=colour, markersize=4, fillstyle="none")
     if found := _threshold(curve):
