@@ -71,46 +71,76 @@ double first_belief(const word_layout& layout, const float* llr, size_t source)
     return std::exp(-double{std::clamp(llr[source], -max_llr, max_llr)});
 }
 
-} // namespace
-
-decoding decode_sum_product(const graph& code, const word_layout& layout, const float* llr,
-                            uint8_t* bits, int max_iterations)
+// One frame, in the thread's memory.
+class propagation
 {
-    thread_local std::vector<double> beliefs;
-    thread_local std::vector<double> messages;
-    const float* ratios = layout.combined(llr);
-    beliefs.resize(code.nodes());
-    for (size_t node = 0; node < beliefs.size(); ++node)
-        beliefs[node] = first_belief(layout, ratios, layout.sources[node]);
-    messages.clear();
-    for (const auto& edges : code.layers)
-        messages.insert(messages.end(), edges.size() * code.lifting, 1);
+public:
+    propagation(const graph& code, const word_layout& layout, const float* llr) : d_code(code)
+    {
+        const float* ratios = layout.combined(llr);
+        beliefs.resize(code.nodes());
+        for (size_t node = 0; node < beliefs.size(); ++node)
+            beliefs[node] = first_belief(layout, ratios, layout.sources[node]);
+        messages.clear();
+        for (const auto& edges : code.layers)
+            messages.insert(messages.end(), edges.size() * code.lifting, 1);
+    }
 
-    double* belief = beliefs.data();
-    const auto holds = [belief](const members& check, size_t degree) {
-        bool odd = false;
-        for (size_t i = 0; i < degree; ++i) {
-            if (belief[check[i]] == 1)
-                return false;
-            odd ^= belief[check[i]] < 1;
-        }
-        return !odd;
-    };
-    decoding result;
-    for (;; ++result.iterations) {
-        result.ok = each_check(code, holds);
-        if (result.ok || result.iterations == max_iterations)
-            break;
+    bool is_solved() const
+    {
+        return each_check(d_code, [belief = beliefs.data()](const members& check, size_t degree) {
+            bool odd = false;
+            for (size_t i = 0; i < degree; ++i) {
+                if (belief[check[i]] == 1)
+                    return false;
+                odd ^= belief[check[i]] < 1;
+            }
+            return !odd;
+        });
+    }
+
+    void iterate() const
+    {
         double* next = messages.data();
-        each_check(code, [belief, &next](const members& check, size_t degree) {
+        each_check(d_code, [belief = beliefs.data(), &next](const members& check, size_t degree) {
             update(check, degree, belief, next);
             next += degree;
             return true;
         });
     }
+
+    static inline thread_local std::vector<double> beliefs;
+    static inline thread_local std::vector<double> messages;
+
+private:
+    const graph& d_code;
+};
+
+} // namespace
+
+decoding decode_sum_product(const graph& code, const word_layout& layout, const float* llr,
+                            uint8_t* bits, int max_iterations)
+{
+    const propagation frame(code, layout, llr);
+    decoding result;
+    for (;; ++result.iterations) {
+        result.ok = frame.is_solved();
+        if (result.ok || result.iterations == max_iterations)
+            break;
+        frame.iterate();
+    }
     for (size_t i = 0; i < layout.k(); ++i)
-        bits[i] = belief[layout.data[i]] < 1;
+        bits[i] = propagation::beliefs[layout.data[i]] < 1;
     return result;
+}
+
+void follow_sum_product(const graph& code, const word_layout& layout, const float* llr,
+                        const std::function<bool(const std::vector<double>&)>& goes_on)
+{
+    const propagation frame(code, layout, llr);
+    do
+        frame.iterate();
+    while (goes_on(propagation::beliefs));
 }
 
 } // namespace gr::shaping

@@ -2,6 +2,7 @@
 #include <gnuradio/shaping/link.h>
 
 #include "link/any_points.h"
+#include "link/arrangement.h"
 #include "link/qam.h"
 #include "link/quadrant.h"
 #include "matching/bits.h"
@@ -43,6 +44,17 @@ std::array<uint8_t, 32> crc_of(const uint8_t* bits, size_t count)
     for (size_t i = 0; i < result.size(); ++i)
         result[i] = crc.checksum() >> (31 - i) & 1;
     return result;
+}
+
+// The bits themselves, or their copy in `room`.
+const uint8_t* in_order(const reordering& order, const uint8_t* bits, size_t count,
+                        std::vector<uint8_t>& room)
+{
+    if (order.changes_nothing())
+        return bits;
+    room.resize(count);
+    order.apply(bits, room.data());
+    return room.data();
 }
 
 // One buffer serves all of a thread's links.
@@ -89,9 +101,7 @@ link::link(ldpc code, std::optional<codec> matcher, const point_plan& plan)
 
 void link::fit_together(size_t sign_levels, bool signs_come_last)
 {
-    if (!d_code.begins_with_data())
-        throw std::invalid_argument(
-            "a link needs a code whose words begin with all its data bits, such as DVB-S2's");
+    d_arrangement = std::make_shared<arrangement>(d_code);
     if (d_matcher) {
         d_label_bits = (d_arguments->order.size() - sign_levels) * d_points->indices;
         if (d_matcher->alphabet() != d_arguments->distribution.size() ||
@@ -99,8 +109,8 @@ void link::fit_together(size_t sign_levels, bool signs_come_last)
             throw std::invalid_argument(
                 "the matcher must have one symbol for each amplitude or point, and "
                 "blocks no longer than a frame");
-        if (!signs_come_last || d_label_bits > d_code.k())
-            throw std::invalid_argument("all amplitude bits must be data bits of the code");
+        if (!signs_come_last || d_label_bits > d_arrangement->sent_data)
+            throw std::invalid_argument("all amplitude bits must be data bits that the code sends");
         d_outcome.resize(d_points->indices / d_matcher->n());
         d_matched_bits = d_outcome.size() * d_matcher->m();
     }
@@ -136,13 +146,17 @@ status link::match(const uint8_t* payload, uint8_t* data)
     const bool clean = scramble(payload, d_scrambler->data(), count, d_bits.data());
     if (has_crc())
         scramble(crc_of(payload, count).data(), &(*d_scrambler)[count], d_crc_bits, &d_bits[count]);
+    const reordering& order = d_arrangement->data;
+    d_data.resize(order.changes_nothing() ? 0 : d_code.k());
+    uint8_t* arranged = order.changes_nothing() ? data : d_data.data();
     if (d_matcher) {
         d_amplitudes.assign(d_points->indices, 0); // what whole blocks leave over stays smallest
         d_matcher->encode(d_bits.data(), {}, d_outcome.size(), d_amplitudes.data(),
                           d_outcome.data());
-        d_points->label(d_amplitudes.data(), data);
+        d_points->label(d_amplitudes.data(), arranged);
     }
-    std::copy(d_bits.begin() + d_matched_bits, d_bits.end(), data + d_label_bits);
+    std::copy(d_bits.begin() + d_matched_bits, d_bits.end(), arranged + d_label_bits);
+    order.undo(arranged, data);
     return clean ? worst_outcome() : status::not_bits;
 }
 
@@ -150,6 +164,7 @@ status link::dematch(const uint8_t* data, uint8_t* payload)
 {
     const size_t count = payload_bits();
     d_bits.resize(d_scrambler->size());
+    data = in_order(d_arrangement->data, data, d_code.k(), d_data);
     if (d_matcher) {
         d_amplitudes.resize(d_points->indices);
         d_points->unlabel(data, d_amplitudes.data());
@@ -168,18 +183,35 @@ status link::dematch(const uint8_t* data, uint8_t* payload)
 
 void link::map(const uint8_t* word, std::complex<float>* symbols) const
 {
-    d_points->map(word, reinterpret_cast<float*>(symbols));
+    thread_local std::vector<uint8_t> room;
+    d_points->map(in_order(d_arrangement->word, word, d_code.n(), room),
+                  reinterpret_cast<float*>(symbols));
+}
+
+void link::demap_any(const std::complex<float>* symbols, const float* variances, bool vary,
+                     float* llr) const
+{
+    const reordering& order = d_arrangement->word;
+    thread_local std::vector<float> room;
+    room.resize(order.changes_nothing() ? 0 : d_code.n());
+    float* arranged = order.changes_nothing() ? llr : room.data();
+    const auto* values = reinterpret_cast<const float*>(symbols);
+    if (vary)
+        d_points->demap_varying(values, variances, arranged);
+    else
+        d_points->demap(values, *variances, arranged);
+    order.undo(arranged, llr);
 }
 
 void link::demap(const std::complex<float>* symbols, float noise_variance, float* llr) const
 {
-    d_points->demap(reinterpret_cast<const float*>(symbols), noise_variance, llr);
+    demap_any(symbols, &noise_variance, false, llr);
 }
 
 void link::demap_varying(const std::complex<float>* symbols, const float* noise_variances,
                          float* llr) const
 {
-    d_points->demap_varying(reinterpret_cast<const float*>(symbols), noise_variances, llr);
+    demap_any(symbols, noise_variances, true, llr);
 }
 
 std::array<double, 3> link::power_moments() const
@@ -196,29 +228,45 @@ status link::modulate(const uint8_t* payload, std::complex<float>* symbols)
     return outcome;
 }
 
-// A CRC alone decides: a decoder that fails only on parity bits has still got the data.
-decoding link::decode(const float* llr, uint8_t* payload)
+void link::demodulate_batch(const std::complex<float>* in, size_t frames, const float* variances,
+                            bool vary, uint8_t* payload, decoding* results)
 {
-    d_word.resize(d_code.n());
-    decoding result = d_code.decode(llr, d_word.data());
-    result.ok = dematch(d_word.data(), payload) == status::ok && (result.ok || has_crc());
-    return result;
+    const size_t batch = std::min(frames, d_code.batch_frames());
+    float* llr = llr_buffer(batch * d_code.n());
+    d_word.resize(batch * d_code.k());
+    for (size_t first = 0; first < frames; first += batch) {
+        const size_t count = std::min(batch, frames - first);
+        for (size_t i = first; i < first + count; ++i)
+            demap_any(in + i * symbols(), variances + i * (vary ? symbols() : 1), vary,
+                      llr + (i - first) * d_code.n());
+        uint8_t* out = payload + first * payload_bits();
+        const auto is_possible = [this, out](const uint8_t* data) {
+            return dematch(data, out) == status::ok;
+        };
+        d_code.decode_batch(llr, count, d_word.data(), results + first, is_possible);
+        for (size_t i = 0; i < count; ++i) {
+            const status outcome = dematch(&d_word[i * d_code.k()], out + i * payload_bits());
+            // A CRC alone decides: a decoder that fails only on parity bits has still got the data.
+            bool& ok = results[first + i].ok;
+            ok = outcome == status::ok && (ok || has_crc());
+        }
+    }
 }
 
 decoding link::demodulate(const std::complex<float>* symbols, float noise_variance,
                           uint8_t* payload)
 {
-    float* llr = llr_buffer(d_code.n());
-    demap(symbols, noise_variance, llr);
-    return decode(llr, payload);
+    decoding result;
+    demodulate_batch(symbols, 1, &noise_variance, false, payload, &result);
+    return result;
 }
 
 decoding link::demodulate_varying(const std::complex<float>* symbols, const float* noise_variances,
                                   uint8_t* payload)
 {
-    float* llr = llr_buffer(d_code.n());
-    demap_varying(symbols, noise_variances, llr);
-    return decode(llr, payload);
+    decoding result;
+    demodulate_batch(symbols, 1, noise_variances, true, payload, &result);
+    return result;
 }
 
 } // namespace gr::shaping

@@ -26,6 +26,7 @@ public:
 
     static constexpr size_t max_levels = 5;
     static constexpr size_t max_amplitudes = 16;
+    static constexpr size_t batch_values = 192; // that the demapper takes at a time, at most
 
     size_t levels;
     size_t values;                          // real ones in a frame

@@ -81,13 +81,14 @@ HWY_INLINE floats sharpness_of(floats variance)
 }
 
 // Two short loops overlap more vectors in the processor than one long one does.
-// A batch has at most 192 values and a frame at least 216, so the last may overlap the one before.
+// A frame has at least one batch, so the last may overlap the one before.
 // Each value has a variance of its own in `variances`, unless that is null.
 template <size_t Levels>
 void demap_frame(const qam& shared, const float* in, float noise_variance, const float* variances,
                  float* llr)
 {
     constexpr size_t vectors = 12;
+    static_assert(vectors * hn::MaxLanes(d) <= qam::batch_values);
     const size_t batch = vectors * hn::Lanes(d);
     const qam points = shared; // which the stores cannot change
     const auto sharpness = hn::Set(d, log2_e / std::max(1e-12F, noise_variance));
@@ -121,9 +122,39 @@ namespace gr::shaping
 
 HWY_EXPORT(demap_any);
 
+namespace
+{
+
+// A frame that is shorter than a batch is filled up with zeros.
+void demap_values(const qam& points, const float* in, float noise_variance, const float* variances,
+                  float* llr)
+{
+    const auto kernel = HWY_DYNAMIC_DISPATCH(demap_any);
+    constexpr size_t batch = qam::batch_values;
+    if (points.values >= batch) {
+        kernel(points, in, noise_variance, variances, llr);
+        return;
+    }
+    qam longer = points;
+    longer.values = batch;
+    for (size_t level = 0; level < points.levels; ++level)
+        longer.start[level] = level * batch;
+    std::array<float, batch> values{}, noise{};
+    std::array<float, batch * qam::max_levels> ratios;
+    std::copy_n(in, points.values, values.begin());
+    if (variances != nullptr)
+        std::copy_n(variances, points.values, noise.begin());
+    kernel(longer, values.data(), noise_variance, variances != nullptr ? noise.data() : nullptr,
+           ratios.data());
+    for (size_t level = 0; level < points.levels; ++level)
+        std::copy_n(&ratios[level * batch], points.values, llr + points.start[level]);
+}
+
+} // namespace
+
 void qam::demap(const float* in, float noise_variance, float* llr) const
 {
-    HWY_DYNAMIC_DISPATCH(demap_any)(*this, in, noise_variance, nullptr, llr);
+    demap_values(*this, in, noise_variance, nullptr, llr);
 }
 
 void qam::demap_varying(const float* in, const float* noise_variances, float* llr) const
@@ -132,7 +163,7 @@ void qam::demap_varying(const float* in, const float* noise_variances, float* ll
     twice.resize(values);
     for (size_t i = 0; i < values / 2; ++i)
         twice[2 * i] = twice[2 * i + 1] = noise_variances[i];
-    HWY_DYNAMIC_DISPATCH(demap_any)(*this, in, 1, twice.data(), llr);
+    demap_values(*this, in, 1, twice.data(), llr);
 }
 
 } // namespace gr::shaping

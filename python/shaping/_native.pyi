@@ -128,7 +128,7 @@ _Indices = NDArray[np.uint64]
 
 class Ldpc:
     def __init__(
-        self, n: int, addresses: Sequence[Sequence[int]], sum_product: bool, iterations: int, /
+        self, n: int, addresses: Sequence[Sequence[int]], decoder: str, iterations: int, /
     ) -> None: ...
     @staticmethod
     def of_matrix(
@@ -138,10 +138,11 @@ class Ldpc:
         data: _Indices,
         zeros: _Indices,
         sent: _Indices,
-        sum_product: bool,
+        decoder: str,
         iterations: int,
         /,
     ) -> Ldpc: ...
+    def interleaved(self, words: int, n: int, /) -> Ldpc: ...
     def data_positions(self) -> NDArray[np.int64]: ...
     def encode(self, bits: Bytes, /) -> tuple[Bytes, Flags, _Iterations]: ...
     def encoder_object(self) -> Any: ...

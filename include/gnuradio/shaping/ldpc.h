@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -55,7 +56,13 @@ public:
     enum class algorithm {
         fast,        ///< 8-bit SIMD; the same result on every instruction set
         sum_product, ///< double precision, for reference
+        /// The fast one, and where that fails a search for the likeliest word, which takes about a
+        /// millisecond. It is left out unless is_searchable().
+        ordered_statistics,
     };
+
+    /// Whether k data bits can have been sent.
+    using data_check = std::function<bool(const uint8_t* data)>;
 
     /// A code with the structure of DVB-S2's, whose words are the data and then the parity.
     /// Row g of `addresses` lists the checks of data bit 360 g, as the standard's tables do.
@@ -67,6 +74,11 @@ public:
     /// parity, or is so dense that over 8192 rows cannot be solved one by one.
     explicit ldpc(const parity_matrix& matrix, algorithm decoder = algorithm::fast,
                   int max_iterations = 50);
+
+    /// A longer code: this many words take turns bit by bit, both in its data and in its word,
+    /// which ends after n bits. Throws std::invalid_argument unless each word loses at most its
+    /// last bit.
+    ldpc interleaved(size_t words, size_t n) const;
 
     /// Tables for described(). They leave out how it is decoded.
     tables description() const;
@@ -81,8 +93,11 @@ public:
     /// as with the first two groups of a 5G code. Throws std::out_of_range from k on.
     std::optional<size_t> position_of(size_t data_bit) const;
 
-    /// Whether each data bit has its own number as its position.
-    bool begins_with_data() const;
+    /// Whether it has at most 512 checks and 4096 columns, as ordered statistics need.
+    bool is_searchable() const;
+
+    /// The frames that decode_batch() needs to reach its full speed.
+    size_t batch_frames() const;
 
     /// Turns k data bits, each 0 or 1, into their word of n in the same place.
     void encode(uint8_t* word) const;
@@ -99,7 +114,9 @@ public:
 
     /// Frames that follow each other in memory, with the results that decode() gives each. Those
     /// of a short or unstructured code share the vector lanes, which is up to 64 times as fast.
-    void decode_batch(const float* llr, size_t frames, uint8_t* bits, decoding* results) const;
+    /// Ordered statistics also look further when a word's data fail `is_possible`.
+    void decode_batch(const float* llr, size_t frames, uint8_t* bits, decoding* results,
+                      const data_check& is_possible = {}) const;
 
     /// For values that are proportional to the ratios by any factor, such as BPSK symbols.
     decoding decode_unscaled(const float* values, uint8_t* bits) const;
@@ -108,11 +125,15 @@ private:
     struct parts;
 
     void decode_frames(const float* llr, size_t count, uint8_t* bits, decoding* results,
-                       int patience) const;
+                       int patience, const data_check& is_possible) const;
+    void decode_words(const float* llr, size_t count, uint8_t* bits, decoding* results,
+                      int patience, const data_check& is_possible) const;
 
     std::shared_ptr<const parts> d_parts;
     algorithm d_algorithm;
     int d_max_iterations;
+    size_t d_words = 1;
+    size_t d_cut_bits = 0; // that the last turn of the words lacks
 };
 
 } // namespace gr::shaping

@@ -11,6 +11,7 @@
 namespace gr::shaping
 {
 
+struct arrangement;
 class constellation;
 
 /// Probabilistic amplitude shaping: a frame's payload to symbols of unit mean power, and back.
@@ -74,7 +75,12 @@ public:
     decoding demodulate_varying(const std::complex<float>* symbols, const float* noise_variances,
                                 uint8_t* payload);
 
-    // The steps of those two, around the code's encode() and decode().
+    /// Frames that follow each other in memory, which is much faster for a short code. `variances`
+    /// has one for each frame, or with `vary` one for each symbol.
+    void demodulate_batch(const std::complex<float>* symbols, size_t frames, const float* variances,
+                          bool vary, uint8_t* payload, decoding* results);
+
+    // The steps of those, around the code's encode() and decode().
 
     /// The payload to the code's k data bits.
     status match(const uint8_t* payload, uint8_t* data);
@@ -91,13 +97,15 @@ public:
 private:
     void fit_together(size_t sign_levels, bool signs_come_last);
     status worst_outcome() const;
-    decoding decode(const float* llr, uint8_t* payload);
+    void demap_any(const std::complex<float>* symbols, const float* variances, bool vary,
+                   float* llr) const;
 
     ldpc d_code;
     std::optional<codec> d_matcher;
     // A quadrant has only the first four members, and square QAM no points or labels either.
     std::shared_ptr<const point_plan> d_arguments;
     std::shared_ptr<const constellation> d_points;
+    std::shared_ptr<const arrangement> d_arrangement;
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler;
     size_t d_matched_bits = 0; // the start of the payload, which becomes amplitudes
     size_t d_label_bits = 0;   // the start of the code word, which holds their labels
@@ -105,6 +113,7 @@ private:
     std::vector<status> d_outcome;
     std::vector<uint8_t> d_bits;
     std::vector<uint8_t> d_amplitudes;
+    std::vector<uint8_t> d_data; // as arranged
     std::vector<uint8_t> d_word;
 };
 

@@ -85,11 +85,14 @@ side side_of(layer held, const layer_counts& sizes, step layers, bool packed)
     return {sizes[held], 8};
 }
 
-setting setting_of(const design_facts& facts, step layers, bool packed, const frame_step& convert)
+// It converts nothing yet.
+setting setting_of(const design_facts& facts, step layers, bool packed)
 {
-    const side in = side_of(layers.from, facts.sizes, layers, packed);
-    const side out = side_of(layers.to, facts.sizes, layers, packed);
-    return {facts, in, out, frame_loop{in, out, convert}, {}};
+    return {facts,
+            side_of(layers.from, facts.sizes, layers, packed),
+            side_of(layers.to, facts.sizes, layers, packed),
+            {},
+            {}};
 }
 
 frame_step sending(link own, step layers)
@@ -108,25 +111,21 @@ frame_step sending(link own, step layers)
     };
 }
 
-frame_step receiving(link own, step layers, const shared_variance& variance)
+frame_step dematching(link own)
 {
-    if (layers.from == layer::data)
-        return [own](const frame& one) mutable {
-            return own.dematch(one.in<uint8_t>(), one.out<uint8_t>());
-        };
-    if (layers.to == layer::code_word)
-        return [own, variance](const frame& one) {
-            if (one.variances != nullptr)
-                own.demap_varying(one.in<symbol>(), one.variances, one.out<float>());
-            else
-                own.demap(one.in<symbol>(), *variance, one.out<float>());
-            return status::ok;
-        };
-    return [own, variance](const frame& one) mutable {
+    return [own](const frame& one) mutable {
+        return own.dematch(one.in<uint8_t>(), one.out<uint8_t>());
+    };
+}
+
+frame_step demapping(const link& own, const shared_variance& variance)
+{
+    return [own, variance](const frame& one) {
         if (one.variances != nullptr)
-            return outcome_of(
-                own.demodulate_varying(one.in<symbol>(), one.variances, one.out<uint8_t>()));
-        return outcome_of(own.demodulate(one.in<symbol>(), *variance, one.out<uint8_t>()));
+            own.demap_varying(one.in<symbol>(), one.variances, one.out<float>());
+        else
+            own.demap(one.in<symbol>(), *variance, one.out<float>());
+        return status::ok;
     };
 }
 
@@ -155,6 +154,30 @@ struct batch_decoder {
     std::vector<decoding> results{};
 };
 
+struct batch_demodulator {
+    void operator()(const batch& run)
+    {
+        const size_t count = run.blocks * own.payload_bits();
+        const bool vary = run.variances != nullptr;
+        bits.resize(packed ? count : 0);
+        same.assign(vary ? 0 : run.blocks, *variance);
+        results.resize(run.blocks);
+        own.demodulate_batch(reinterpret_cast<const symbol*>(run.in), run.blocks,
+                             vary ? run.variances : same.data(), vary,
+                             packed ? bits.data() : run.out, results.data());
+        if (packed)
+            pack_high_first(bits.data(), count, run.out);
+        std::transform(results.begin(), results.end(), run.outcome, outcome_of);
+    }
+
+    link own;
+    shared_variance variance;
+    bool packed;
+    std::vector<uint8_t> bits{};
+    std::vector<float> same{};
+    std::vector<decoding> results{};
+};
+
 // A tag at the start of a frame stays there, and any other stays with its data bit. From a parity
 // bit, or from data that is not sent, it goes to the start.
 placement data_places(const ldpc& code, step layers)
@@ -176,9 +199,15 @@ placement data_places(const ldpc& code, step layers)
 setting link_setting(const link& design, const std::string& name, step layers, bool packed,
                      const shared_variance& variance)
 {
-    setting made =
-        setting_of(facts_of(design, name), layers, packed,
-                   layers.sends() ? sending(design, layers) : receiving(design, layers, variance));
+    setting made = setting_of(facts_of(design, name), layers, packed);
+    if (layers.sends())
+        made.convert = frame_loop{made.in, made.out, sending(design, layers)};
+    else if (layers.from == layer::data)
+        made.convert = frame_loop{made.in, made.out, dematching(design)};
+    else if (layers.to == layer::code_word)
+        made.convert = frame_loop{made.in, made.out, demapping(design, variance)};
+    else
+        made.convert = batch_demodulator{design, variance, packed};
     made.rebuild = [code = design.code(), layers, packed, variance](const tables& description) {
         return link_setting(link::described(description, code), "", layers, packed, variance);
     };
@@ -189,8 +218,10 @@ setting link_setting(const link& design, const std::string& name, step layers, b
 
 setting code_setting(const ldpc& code, const std::string& name, step layers)
 {
-    setting made = setting_of(facts_of(code, name), layers, false, encoding(code));
-    if (!layers.sends())
+    setting made = setting_of(facts_of(code, name), layers, false);
+    if (layers.sends())
+        made.convert = frame_loop{made.in, made.out, encoding(code)};
+    else
         made.convert = batch_decoder{code};
     made.rebuild = [code, layers](const tables& description) {
         return code_setting(ldpc::described(description, code), "", layers);

@@ -35,20 +35,14 @@ py::tuple each_row(const array<In>& input, size_t in_size, size_t out_size, Conv
     return py::make_tuple(output, ok, iterations);
 }
 
-// A row for each frame, with one variance or with one for each symbol.
-struct variances {
-    variances(const array<float>& noise, const array<sample>& symbols)
-        : vary(noise.size() == symbols.size()), step(vary ? symbols.shape(1) : 1), row(noise.data())
-    {
-        if (rows_of(noise, step) != static_cast<size_t>(symbols.shape(0)))
-            throw py::value_error("expected a row of variances for each frame");
-    }
-    const float* next() { return std::exchange(row, row + step); }
-
-    bool vary;
-    size_t step;
-    const float* row;
-};
+// Whether there is a variance for each symbol. Otherwise there is one for each frame.
+bool vary(const array<float>& noise, const array<sample>& symbols)
+{
+    const bool each = noise.size() == symbols.size();
+    if (rows_of(noise, each ? symbols.shape(1) : 1) != static_cast<size_t>(symbols.shape(0)))
+        throw py::value_error("expected a row of variances for each frame");
+    return each;
+}
 
 // For the stock FEC blocks, whose types only that module registers.
 template <auto Make>
@@ -58,9 +52,11 @@ auto stock_object(const ldpc& code)
     return Make(code);
 }
 
-ldpc::algorithm algorithm_of(bool sum_product)
+ldpc::algorithm algorithm_of(const std::string& name)
 {
-    return sum_product ? ldpc::algorithm::sum_product : ldpc::algorithm::fast;
+    if (name == "ordered-statistics")
+        return ldpc::algorithm::ordered_statistics;
+    return name == "sum-product" ? ldpc::algorithm::sum_product : ldpc::algorithm::fast;
 }
 
 std::vector<size_t> list_of(const array<size_t>& values)
@@ -71,14 +67,14 @@ std::vector<size_t> list_of(const array<size_t>& values)
 // `blocks` has a row for each: its row, its column and its shift.
 ldpc code_of_matrix(size_t lifting, size_t columns, const array<size_t>& blocks,
                     const array<size_t>& data, const array<size_t>& zeros,
-                    const array<size_t>& sent, bool sum_product, int max_iterations)
+                    const array<size_t>& sent, const std::string& decoder, int max_iterations)
 {
     parity_matrix matrix{lifting, columns, {}, list_of(data), list_of(zeros), list_of(sent)};
     const size_t count = rows_of(blocks, 3);
     for (const size_t* one = blocks.data(); one != blocks.data() + 3 * count; one += 3)
         matrix.blocks.push_back({one[0], one[1], one[2]});
     const py::gil_scoped_release release;
-    return ldpc(matrix, algorithm_of(sum_product), max_iterations);
+    return ldpc(matrix, algorithm_of(decoder), max_iterations);
 }
 
 // -1 stands for a bit that is never sent.
@@ -92,16 +88,16 @@ array<int64_t> data_positions(const ldpc& code)
     return positions;
 }
 
-// Returns (bits, ok, iterations), as each_row() does.
-py::tuple decode_rows(const ldpc& code, const array<float>& llr)
+// Calls decode(bits, results) once for all rows, without the GIL. Returns what each_row() does.
+template <class Decode>
+py::tuple all_rows(size_t rows, size_t out_size, Decode decode)
 {
-    const size_t rows = rows_of(llr, code.n());
-    array<uint8_t> bits({rows, code.k()});
+    array<uint8_t> bits({rows, out_size});
     std::vector<decoding> results(rows);
     uint8_t* out = bits.mutable_data();
     {
         const py::gil_scoped_release release;
-        code.decode_batch(llr.data(), rows, out, results.data());
+        decode(out, results.data());
     }
     array<bool> ok(static_cast<py::ssize_t>(rows));
     array<int> iterations(static_cast<py::ssize_t>(rows));
@@ -112,16 +108,49 @@ py::tuple decode_rows(const ldpc& code, const array<float>& llr)
     return py::make_tuple(bits, ok, iterations);
 }
 
+py::tuple decode_rows(const ldpc& code, const array<float>& llr)
+{
+    const size_t rows = rows_of(llr, code.n());
+    return all_rows(rows, code.k(), [&](uint8_t* bits, decoding* results) {
+        code.decode_batch(llr.data(), rows, bits, results);
+    });
+}
+
+py::tuple demodulate_rows(link own, const array<sample>& symbols, const array<float>& noise)
+{
+    const size_t rows = rows_of(symbols, own.symbols());
+    const bool each = vary(noise, symbols);
+    return all_rows(rows, own.payload_bits(), [&](uint8_t* bits, decoding* results) {
+        own.demodulate_batch(symbols.data(), rows, noise.data(), each, bits, results);
+    });
+}
+
+py::tuple demap_rows(const link& own, const array<sample>& symbols, const array<float>& noise)
+{
+    rows_of(symbols, own.symbols());
+    const bool each = vary(noise, symbols);
+    const float* variance = noise.data();
+    return each_row<float>(symbols, own.symbols(), own.code().n(), [&](auto in, auto out) {
+        if (each)
+            own.demap_varying(in, variance, out);
+        else
+            own.demap(in, *variance, out);
+        variance += each ? own.symbols() : 1;
+        return decoding{true};
+    });
+}
+
 } // namespace
 
 void bind_link(py::module& module)
 {
     py::class_<ldpc>(module, "Ldpc")
         .def(py::init([](size_t n, const std::vector<std::vector<size_t>>& addresses,
-                         bool sum_product, int max_iterations) {
-            return ldpc(n, addresses, algorithm_of(sum_product), max_iterations);
+                         const std::string& decoder, int max_iterations) {
+            return ldpc(n, addresses, algorithm_of(decoder), max_iterations);
         }))
         .def_static("of_matrix", &code_of_matrix)
+        .def("interleaved", &ldpc::interleaved)
         .def("data_positions", &data_positions)
         .def("encoder_object", &stock_object<make_encoder_object>)
         .def("decoder_object", &stock_object<make_decoder_object>)
@@ -159,24 +188,8 @@ void bind_link(py::module& module)
                                          });
              })
         .def("with_crc", &link::with_crc)
-        .def("demodulate",
-             [](link own, const array<sample>& symbols, const array<float>& noise) {
-                 return each_row<uint8_t>(
-                     symbols, own.symbols(), own.payload_bits(),
-                     [&, each = variances(noise, symbols)](auto in, auto out) mutable {
-                         return each.vary ? own.demodulate_varying(in, each.next(), out)
-                                          : own.demodulate(in, *each.next(), out);
-                     });
-             })
-        .def("demap", [](const link& own, const array<sample>& symbols, const array<float>& noise) {
-            return each_row<float>(
-                symbols, own.symbols(), own.code().n(),
-                [&, each = variances(noise, symbols)](auto in, auto out) mutable {
-                    each.vary ? own.demap_varying(in, each.next(), out)
-                              : own.demap(in, *each.next(), out);
-                    return decoding{true};
-                });
-        });
+        .def("demodulate", &demodulate_rows)
+        .def("demap", &demap_rows);
 }
 
 } // namespace gr::shaping

@@ -11,7 +11,8 @@ from ... import _native, arguments
 from ...arguments import Bytes, Flags
 from ...immutable import Immutable
 
-DECODERS = ("fast", "sum-product")
+DECODERS = ("fast", "sum-product", "ordered-statistics")
+_MOST_SEARCHED = 512, 4096  # rows and columns of a matrix, as in word_search.h
 
 
 class Code(Immutable):
@@ -21,12 +22,26 @@ class Code(Immutable):
     max_iterations: int
     k: int
     n: int
+    is_searchable: bool = False
+    """Whether it is short enough for ordered statistics."""
+    unsent: int = 0
+    """The data bits that no word holds."""
 
     def _set_decoding(self, decoder: str, max_iterations: int) -> None:
         self._set(
             decoder=arguments.choice("decoder", decoder, DECODERS),
             max_iterations=arguments.integer("max_iterations", max_iterations, 0, 10000),
         )
+
+    def _check_size(self, rows: int, columns: int) -> None:
+        """Of the matrix that the decoder works on."""
+        most_rows, most_columns = _MOST_SEARCHED
+        self._set(is_searchable=rows <= most_rows and columns <= most_columns)
+        if self.decoder == "ordered-statistics" and not self.is_searchable:
+            raise ValueError(
+                f"decoder 'ordered-statistics' takes a matrix of up to {most_rows} by "
+                f"{most_columns}, not {rows} by {columns}; use decoder='fast'"
+            )
 
     def _make_codec(self) -> _native.Ldpc:
         raise NotImplementedError
@@ -48,7 +63,7 @@ class Code(Immutable):
             np.asarray(data, np.uint64),
             np.asarray(zeros, np.uint64),
             np.asarray(sent, np.uint64),
-            self.decoder == "sum-product",
+            self.decoder,
             self.max_iterations,
         )
 

@@ -32,7 +32,7 @@ def data_bits(frame: str) -> dict[str, int]:
 @lru_cache(maxsize=64)
 def _codec(rate: str, frame: str, decoder: str, max_iterations: int) -> _native.Ldpc:
     rows = addresses()[frame][rate]
-    return _native.Ldpc(FRAMES[frame], rows, decoder == "sum-product", max_iterations)
+    return _native.Ldpc(FRAMES[frame], rows, decoder, max_iterations)
 
 
 class Ldpc(Code):
@@ -40,7 +40,8 @@ class Ldpc(Code):
 
     rate: "1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9" or "9/10".
     frame: "normal" has n = 64800. "short" has 16200, no "9/10", and k / n often below its rate.
-    decoder: "fast" works on 8-bit values with SIMD; "sum-product" is the slow reference.
+    decoder: "fast" works on 8-bit values with SIMD; "sum-product" is the slow reference. For
+        short codes, "ordered-statistics" searches for the likeliest word where the fast one fails.
     max_iterations: after which a frame has failed.
     """
 
@@ -57,6 +58,7 @@ class Ldpc(Code):
         )
         self._set_decoding(decoder, max_iterations)
         self._set(k=sizes[rate], n=FRAMES[frame])
+        self._check_size(self.n - self.k, self.n)
 
     def _make_codec(self) -> _native.Ldpc:
         return _codec(self.rate, self.frame, self.decoder, self.max_iterations)

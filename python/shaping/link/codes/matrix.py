@@ -46,6 +46,7 @@ class MatrixLdpc(Code):
             raise ValueError(
                 f"matrix may have at most {MAX_SIZE} rows and columns, not {rows} by {columns}"
             )
+        self._check_size(rows, columns)
         blocks = _ones_of(table) if lifting is None else _shifts_of(table, lifting)
         self._set(lifting=size, rows=rows, n=columns, _blocks=blocks)
         self._set(k=len(self.data_positions))

@@ -25,7 +25,7 @@ _ALL_GROUPS = {1: 68, 2: 52}
 _UNSENT_GROUPS = 2
 _CORE_ROWS = 4  # each later row has a parity group that no other row holds
 
-_MAX_K = {graph: groups * max(LIFTING_SETS) for graph, groups in _DATA_GROUPS.items()}
+MAX_K = {graph: groups * max(LIFTING_SETS) for graph, groups in _DATA_GROUPS.items()}
 
 
 @cache
@@ -40,10 +40,10 @@ def _usual_graph(k: int, n: int) -> int:
     """Clause 7.2.2, with k as the size of the payload."""
     rate = k / n
     is_small = k <= 292 or (k <= 3824 and rate <= 0.67) or rate <= 0.25
-    return 2 if is_small and k <= _MAX_K[2] else 1
+    return 2 if is_small and k <= MAX_K[2] else 1
 
 
-def _usual_lifting(k: int, graph: int) -> int:
+def usual_lifting(k: int, graph: int) -> int:
     """Clause 5.2.2."""
     if graph == 1 or k > 640:
         groups = _DATA_GROUPS[graph]
@@ -88,15 +88,15 @@ class NrLdpc(Code):
         decoder: str = "fast",
         max_iterations: int = 50,
     ) -> None:
-        k = arguments.integer("k", k, 1, _MAX_K[1])
+        k = arguments.integer("k", k, 1, MAX_K[1])
         n = arguments.integer("n", n, k + 1, MAX_N)
         if base_graph is None:
             base_graph = _usual_graph(k, n)
         base_graph = arguments.integer("base_graph", base_graph, 1, 2)
-        if k > _MAX_K[base_graph]:
-            raise ValueError(f"base_graph 2 takes k up to {_MAX_K[2]}, not {k}; use base_graph=1")
+        if k > MAX_K[base_graph]:
+            raise ValueError(f"base_graph 2 takes k up to {MAX_K[2]}, not {k}; use base_graph=1")
         if lifting is None:
-            lifting = _usual_lifting(k, base_graph)
+            lifting = usual_lifting(k, base_graph)
         large_enough = sorted(z for z in LIFTING_SETS if z * _DATA_GROUPS[base_graph] >= k)
         lifting = arguments.choice(f"lifting, for k = {k},", lifting, large_enough)
         if interleaver is not None:
@@ -105,16 +105,26 @@ class NrLdpc(Code):
                 whole = n + interleaver - n % interleaver
                 raise ValueError(f"interleaver={interleaver} must divide n, as in {whole}, not {n}")
         self._set(k=k, n=n, base_graph=base_graph, lifting=lifting, interleaver=interleaver)
+        self._set(unsent=min(k, _UNSENT_GROUPS * lifting))
         self._set_decoding(decoder, max_iterations)
+        data_groups, rows = self._groups()
+        self._check_size(rows * lifting, (data_groups + rows) * lifting)
+
+    def _groups(self) -> tuple[int, int]:
+        """Those of data and of parity that the decoder needs.
+
+        Groups that hold only fillers add nothing to a check, and a row whose own parity is never
+        sent says nothing. Both are left out, so the parity follows the last group with data.
+        """
+        sent_parity = -(-(self.n - self.k + self.unsent) // self.lifting)
+        all_parity = _ALL_GROUPS[self.base_graph] - _DATA_GROUPS[self.base_graph]
+        return -(-self.k // self.lifting), min(max(sent_parity, _CORE_ROWS), all_parity)
 
     def _make_codec(self) -> _native.Ldpc:
-        # Groups that hold only fillers add nothing to a check, and a row whose own parity is never
-        # sent says nothing. Both are left out, so the parity follows the last group with data.
         size, graph = self.lifting, self.base_graph
-        data_groups = -(-self.k // size)
+        data_groups, rows = self._groups()
         filler_groups = _DATA_GROUPS[graph] - data_groups
         sent = self._sent_columns(data_groups * size)
-        rows = max(_CORE_ROWS, int(sent.max()) // size + 1 - data_groups)
 
         table = base_graphs()[graph]
         row, column, shift = table[:, 0], table[:, 1], table[:, 2 + LIFTING_SETS[size]] % size

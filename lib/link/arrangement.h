@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/shaping/ldpc.h>
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::shaping
+{
+
+/// An order of items: the i-th is the one at places[i]. No places stand for the given order.
+class reordering
+{
+public:
+    reordering() = default;
+    explicit reordering(std::vector<uint32_t> places);
+
+    bool changes_nothing() const { return d_places.empty(); }
+
+    template <class Item>
+    void apply(const Item* __restrict given, Item* __restrict ordered) const
+    {
+        for (const uint32_t place : d_places)
+            *ordered++ = given[place];
+    }
+
+    template <class Item>
+    void undo(const Item* __restrict ordered, Item* __restrict given) const
+    {
+        for (const uint32_t place : d_places)
+            given[place] = *ordered++;
+    }
+
+private:
+    std::vector<uint32_t> d_places;
+};
+
+/// Makes any code look like one whose words begin with their data, where the amplitudes go.
+struct arrangement {
+    explicit arrangement(const ldpc& code);
+
+    size_t sent_data = 0; ///< the data bits that a word holds
+    reordering data;      ///< those, as the word has them, and then the ones never sent
+    reordering word;      ///< their positions, and then all others
+};
+
+} // namespace gr::shaping
