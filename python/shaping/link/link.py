@@ -4,6 +4,7 @@
 import hashlib
 import warnings
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -14,14 +15,21 @@ from .. import _native, arguments
 from ..arguments import Bytes, Flags, Floats, Samples
 from ..immutable import Immutable
 from ..matchers.design import Design, OverflowWarning
+from ..matchers.steered.design import Steered
+from .codes.code import Code
+from .codes.ldpc import FRAMES
 from .constellations.constellation import Constellation
 from .constellations.quadrant import Quadrant
-from .planning.layout import Code, Layout
+from .planning.designs import sampled_distribution
+from .planning.layout import Layout, Word
+from .planning.nr_code import MAX_SYMBOLS, MIN_SYMBOLS, Decoding, is_nr
 from .planning.parts import codes_of, layout_of
-from .planning.plan import make_plan
+from .planning.plan import Plan, Shaping, make_nr_plan, make_plan, plan_for_bits
 from .planning.points_layout import PointsLayout
 from .planning.quadrant_layout import QuadrantLayout
 from .planning.square_layout import SquareLayout
+
+_CRC_BITS = 32
 
 
 class Link(Immutable):
@@ -36,17 +44,20 @@ class Link(Immutable):
         nearly so with ESS; a uniform one takes the next code rate up.
     matcher: "steered", "b2b", "ccdm", "ess", "uniform", or a design. That is on the amplitudes 1,
         3, ..., on a quadrant's points, or on a Constellation's points or groups(). It runs as often
-        as it fits a frame, and needs no bits_per_symbol.
+        as it fits a frame, and needs no bits_per_symbol. Left out, it is "b2b", or "steered" with
+        code="nr".
     frame: "normal" (64800 code bits) or "short" (16200).
-    code: a code rate such as "5/6", or a code such as an Ldpc. Left out, it is the one that needs
-        the least SNR.
+    code: a code rate such as "5/6", or a code such as an Ldpc or NrLdpc. Left out, it is the
+        DVB-S2 code that needs the least SNR. With "nr" it is the 5G code that fills `symbols`.
     bit_order: the bit levels as they fill the code word. Level 0 is the sign, or the highest bit of
         a Constellation's labels. Left out, the best.
-    decoder, max_iterations: as for Ldpc.
+    decoder, max_iterations: as for Ldpc. Left out, the decoder is "fast", or "ordered-statistics"
+        for a short frame with code="nr".
     crc: whether the payload gives up 32 bits for a CRC-32. Without one, a wrong frame can be ok.
     limit: what target and code are picked to save: "mean" power, "peak" power, or on a
         Constellation "intensity", the mean amplitude. For "peak", I and Q are shaped together, so
         that the constellation becomes round.
+    symbols: in a frame with code="nr", 32 to 262144.
 
     `fec` is the code in use, and `design` the matcher's design or None. `qam` is the number of
     points. `quadrant` and `constellation` are None unless the link is on one.
@@ -61,35 +72,57 @@ class Link(Immutable):
     crc: bool = False
     quadrant: Quadrant | None = None
     constellation: Constellation | None = None
+    _decoder: str | None = None  # as given
 
     def __init__(
         self,
         qam: int | Quadrant | Constellation,
         bits_per_symbol: float | None = None,
-        matcher: str | Design = "b2b",
+        matcher: str | Design | None = None,
         frame: str = "normal",
         *,
         code: str | Code | None = None,
         bit_order: Sequence[int] | None = None,
-        decoder: str = "fast",
+        decoder: str | None = None,
         max_iterations: int = 50,
         crc: bool = False,
         limit: str = "mean",
+        symbols: int | None = None,
     ) -> None:
         crc = arguments.flag("crc", crc)
-        codes = codes_of(code, frame=frame, decoder=decoder, max_iterations=max_iterations)
-        layout = layout_of(qam, codes[0].n, matcher, limit)
-        plan = make_plan(layout, codes, matcher, bits_per_symbol, bit_order)
-        if crc and plan.payload_bits <= 32:
+        if isinstance(code, str) and code == "nr":
+            if frame != "normal":
+                raise ValueError("frame is DVB-S2's; with code='nr' leave it out, and give symbols")
+            if symbols is None:
+                raise ValueError("code='nr' needs the length of a frame, such as symbols=256")
+            symbols = arguments.integer("symbols", symbols, MIN_SYMBOLS, MAX_SYMBOLS)
+            matcher = "steered" if matcher is None else matcher
+            normal = layout_of(qam, Word(FRAMES["normal"]), matcher, limit)
+            decoding = Decoding(decoder, max_iterations)
+            plan = make_nr_plan(normal, symbols, matcher, bits_per_symbol, bit_order, decoding)
+        else:
+            if symbols is not None:
+                raise ValueError("symbols needs code='nr'; any other code has a length of its own")
+            matcher = "b2b" if matcher is None else matcher
+            codes = codes_of(code, frame=frame, decoder=decoder, max_iterations=max_iterations)
+            layout = layout_of(qam, Word(codes[0].n, codes[0].unsent), matcher, limit)
+            plan = make_plan(layout, codes, matcher, bits_per_symbol, bit_order)
+            decoder = plan.code.decoder
+        self._follow(plan, crc, decoder)
+
+    def _follow(self, plan: Plan, crc: bool, decoder: str | None) -> None:
+        if crc and plan.payload_bits <= _CRC_BITS:
             raise ValueError(f"crc takes 32 bits of only {plan.payload_bits}; use crc=False")
+        layout = plan.layout
         self._set(
             qam=layout.size,
             fec=plan.code,
             design=plan.design,
             bit_order=plan.bit_order,
-            payload_bits=plan.payload_bits - (32 if crc else 0),
+            payload_bits=plan.payload_bits - (_CRC_BITS if crc else 0),
             symbols=plan.symbols,
             crc=crc,
+            _decoder=decoder,
             quadrant=layout.quadrant if isinstance(layout, QuadrantLayout) else None,
             constellation=layout.points if isinstance(layout, PointsLayout) else None,
         )
@@ -97,11 +130,39 @@ class Link(Immutable):
     @cached_property
     def _layout(self) -> Layout:
         """Made from the attributes, since a pickle need hold nothing else."""
+        word = Word(self.fec.n, self.fec.unsent, self.symbols)
         if self.constellation:
-            return PointsLayout(self.constellation, self.fec.n, self.design)
+            return PointsLayout(self.constellation, word, self.design)
         if self.quadrant:
-            return QuadrantLayout(self.quadrant, self.fec.n)
-        return SquareLayout(self.qam, self.fec.n)
+            return QuadrantLayout(self.quadrant, word)
+        return SquareLayout(self.qam, word)
+
+    def resized(self, symbols: int, payload_bits: int | None = None) -> "Link":
+        """A link on the 5G code for another frame, with the same target and share of parity.
+
+        Left out, the payload keeps the rate, to a bit. The matcher must be steered, or uniform.
+        """
+        design = self.design
+        if not is_nr(self.fec) or not (design is None or isinstance(design, Steered)):
+            raise ValueError(
+                f"only a link with code='nr' and matcher 'steered' or 'uniform' takes any length, "
+                f"not {self!r}; use Link(64, 4.0, 'steered', code='nr', symbols=256)"
+            )
+        symbols = arguments.integer("symbols", symbols, MIN_SYMBOLS, MAX_SYMBOLS)
+        if payload_bits is None:
+            bits = (self.payload_bits + self.crc_bits) * symbols // self.symbols
+        else:
+            bits = arguments.integer("payload_bits", payload_bits, 1, 12 * symbols) + self.crc_bits
+        shaping = Shaping(Fraction(self.fec.k, self.symbols), design.resized) if design else None
+        decoding = Decoding(self._decoder, self.fec.max_iterations)
+        plan = plan_for_bits(self._layout, symbols, bits, shaping, self.bit_order, decoding)
+        other = object.__new__(Link)
+        other._follow(plan, self.crc, self._decoder)
+        return other
+
+    @property
+    def crc_bits(self) -> int:
+        return _CRC_BITS if self.crc else 0
 
     @property
     def bits_per_symbol(self) -> float:
@@ -139,7 +200,10 @@ class Link(Immutable):
             return np.full(self._layout.alphabet, 1 / self._layout.alphabet)
         values = self._layout.room(self.fec.k, self.design.n).values
         left_over = values % self.design.n / values
-        shares = self.design.distribution * (1 - left_over)
+        if is_nr(self.fec) and isinstance(self.design, Steered):  # each packet may need a new one
+            shares = sampled_distribution(self.design) * (1 - left_over)
+        else:
+            shares = self.design.distribution * (1 - left_over)
         shares[0] += left_over
         return shares
 

@@ -1,13 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The matcher of a link, given its targets."""
 
+import hashlib
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
+from ...arguments import Floats
 from ...matchers.b2b.design import B2B
 from ...matchers.ccdm import CCDM
 from ...matchers.design import Design
+
+_SAMPLED_SYMBOLS = 1 << 17
 
 
 @lru_cache(maxsize=64)
@@ -17,6 +23,16 @@ def steered(target: tuple[Any, ...]) -> B2B:
     The cache goes by the target itself: points that count as equal may still differ in it.
     """
     return B2B(target, 1024, overflow="steer")
+
+
+def sampled_distribution(design: Design) -> Floats:
+    """From a fixed sample, in a millisecond and alike on every machine. No share is 0."""
+    blocks = -(-_SAMPLED_SYMBOLS // design.n)
+    data = hashlib.shake_128().digest(-(-blocks * design.m // 8))
+    bits = np.unpackbits(np.frombuffer(data, np.uint8), count=blocks * design.m)
+    symbols = design.encode(bits.reshape(blocks, design.m))
+    counts = np.bincount(symbols.ravel(), minlength=design.alphabet).clip(1)
+    return counts / counts.sum()
 
 
 def fitted_design(

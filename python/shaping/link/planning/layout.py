@@ -1,30 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a plan asks of a code, and of a constellation under a code word of n bits."""
+"""What a plan asks of a constellation under a code word."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
 
 from ... import _native
 from ...arguments import Floats
 from ...matchers.design import Design
 from ...targets import exact
+from ..codes.code import Code
 
 EXPONENTS = {"mean": 2, "peak": 12, "intensity": 1}
 """For each limit, the power of |x| whose mean a target keeps low."""
 
 
-@runtime_checkable
-class Code(Protocol):
-    """Its word is k data bits and then the parity. Its str() goes into a link's fingerprint."""
+@dataclass(frozen=True)
+class Word:
+    """What all codes that a plan picks from have in common."""
 
-    k: int
     n: int
-
-    @property
-    def codec(self) -> _native.Ldpc: ...
+    unsent: int = 0
+    """Data bits that are never sent, and so cannot label a point."""
+    symbols: int | None = None
+    """Of a frame. Left out, as many as the word needs."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Layout(ABC):
     A code is known here only by its k.
     """
 
-    n: int
+    word: Word
     size: int
     """The number of points."""
     alphabet: int
@@ -55,6 +56,16 @@ class Layout(ABC):
     name: str
     unit: str
     """What a matcher's symbols stand for."""
+
+    def on(self, word: Word) -> "Layout":
+        """The same under another word, whose n comes from word_bits()."""
+        other = copy.copy(self)
+        other.word = word
+        return other
+
+    @abstractmethod
+    def word_bits(self, symbols: int, sent_data: int, block: int = 1) -> int:
+        """That these symbols hold, if the matcher may take `sent_data` bits of the code."""
 
     @abstractmethod
     def room(self, k: int, block: int = 1) -> Room:
@@ -67,6 +78,10 @@ class Layout(ABC):
     @abstractmethod
     def best_order(self, k: int, shaped: bool) -> Sequence[int]:
         """The levels as they should fill the code word."""
+
+    def strongest_first(self) -> Sequence[int]:
+        """The levels, from the one that noise changes least."""
+        return range(self.levels)
 
     @abstractmethod
     def design(self, matcher: str, values: int, m: int) -> Design:

@@ -7,15 +7,16 @@ from typing import Any
 from ...arguments import choice
 from ...matchers.design import Design
 from ...targets.whole import looks_like_whole
+from ..codes.code import Code
 from ..codes.ldpc import Ldpc, data_bits
 from ..constellations.constellation import Constellation
 from ..constellations.quadrant import Quadrant, square
-from .layout import EXPONENTS, Code, Layout
+from .layout import EXPONENTS, Layout, Word
 from .points_layout import PointsLayout
 from .quadrant_layout import QuadrantLayout
 from .square_layout import LEVELS, SquareLayout
 
-_CODE_DEFAULTS = {"frame": "normal", "decoder": "fast", "max_iterations": 50}
+_CODE_DEFAULTS = {"frame": "normal", "decoder": None, "max_iterations": 50}
 
 
 def codes_of(code: str | Code | None, **options: Any) -> list[Code]:
@@ -27,26 +28,32 @@ def codes_of(code: str | Code | None, **options: Any) -> list[Code]:
                     f"{name}={value!r:.40} does not apply to a code that is already made; leave "
                     "it out, and give it to the code"
                 )
+        if getattr(code, "interleaver", None):
+            raise ValueError(
+                "a link places the code's bits itself; leave out the code's interleaver. With "
+                "matcher='uniform', the default bit_order has its effect"
+            )
         return [code]
+    options["decoder"] = options["decoder"] or "fast"
     rates = list(data_bits(options["frame"]))
     if code is not None:
-        rates = [choice("code, unless it is an object such as shaping.Ldpc('5/6'),", code, rates)]
+        rates = [choice("code, unless it is 'nr' or an object such as an Ldpc,", code, rates)]
     return [Ldpc(rate, **options) for rate in rates]
 
 
-def layout_of(points: Any, n: int, matcher: str | Design, limit: str) -> Layout:
+def layout_of(points: Any, word: Word, matcher: str | Design, limit: str) -> Layout:
     limit = choice("limit", limit, EXPONENTS)
     design = matcher if isinstance(matcher, Design) else None
     if isinstance(points, Constellation):
-        if not _is_plain_qam(points, n, design, limit):
-            return PointsLayout(points, n, matcher, limit)
+        if not _is_plain_qam(points, word.n, design, limit):
+            return PointsLayout(points, word, matcher, limit)
         points = len(points)
     if limit == "intensity":
         raise ValueError(
             "limit='intensity' needs a Constellation, such as shaping.Constellation('ook')"
         )
     if isinstance(points, Quadrant):
-        return QuadrantLayout(points, n, limit)
+        return QuadrantLayout(points, word, limit)
     try:
         qam = choice("qam", points, LEVELS)
     except ValueError as error:
@@ -60,7 +67,14 @@ def layout_of(points: Any, n: int, matcher: str | Design, limit: str) -> Layout:
             )
     else:
         joint = limit == "peak" and matcher != "uniform" and qam > 4
-    layout = QuadrantLayout(square(qam), n, limit) if joint else SquareLayout(qam, n)
+    layout = QuadrantLayout(square(qam), word, limit) if joint else SquareLayout(qam, word)
+    if not joint and word.n % layout.word_bits(1, 0):
+        if design:
+            raise ValueError(
+                f"code has n={word.n}, but a matcher of {qam}-QAM's amplitudes needs a multiple of "
+                f"{layout.word_bits(1, 0)}; use such a code, or matcher='steered'"
+            )
+        return PointsLayout(Constellation(f"qam{qam}"), word, matcher, limit)
     if design and design.alphabet == layout.alphabet < 64 and looks_like_whole(design.target):
         warnings.warn(
             f"matcher is read as one over the {layout.unit} of {qam}-QAM, but its target looks "

@@ -5,24 +5,39 @@ These choices fix mappings, so they come from choices.json and from exact arithm
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from ...arguments import choice, real
 from ...matchers.design import Design
-from .layout import Code, Layout
+from ..codes.code import Code
+from . import nr_code
+from .layout import Layout
+from .nr_code import Decoding
 
 MATCHERS = ("steered", "b2b", "ccdm", "ess", "uniform")
 
 
 @dataclass(frozen=True)
 class Plan:
+    layout: Layout
     code: Code
     design: Design | None
     """None for a uniform link."""
     bit_order: tuple[int, ...]
     payload_bits: int
     symbols: int
+
+
+@dataclass(frozen=True)
+class Shaping:
+    """What the shaped links of all lengths have in common."""
+
+    data_per_symbol: Fraction
+    """The code's k over the symbols, as far as a frame allows."""
+    design: Callable[[int, int], Design]
+    """The matcher for n and m."""
 
 
 def make_plan(
@@ -32,54 +47,120 @@ def make_plan(
     bits_per_symbol: float | None,
     bit_order: Sequence[int] | None,
 ) -> Plan:
-    """`codes` are those to pick from, lowest first. All have the layout's n."""
+    """`codes` are those to pick from, lowest first. All have the layout's word."""
     by_k = {code.k: code for code in codes}
-    rate = None if bits_per_symbol is None else real("bits_per_symbol", bits_per_symbol, 0.1, 12)
+    rate = _rate(bits_per_symbol)
     design: Design | None = None
     if isinstance(matcher, Design):
         k, design = _k_for_design(layout, _for_shaping(layout, codes), matcher, rate), matcher
-    elif choice("matcher", matcher, MATCHERS) == "uniform" or layout.alphabet == 1:
+    elif _is_uniform(layout, matcher):
         k = _k_for_uniform(layout, list(by_k), rate)
     else:
         k, design = _shaped(layout, _for_shaping(layout, codes), matcher, rate)
+    return _plan(layout, by_k[k], design, bit_order)
+
+
+def make_nr_plan(
+    normal: Layout,
+    symbols: int,
+    matcher: str | Design,
+    bits_per_symbol: float | None,
+    bit_order: Sequence[int] | None,
+    decoding: Decoding,
+) -> Plan:
+    """For a frame of any length. `normal` is the layout under DVB-S2's normal frame."""
+    rate = _rate(bits_per_symbol)
+    if isinstance(matcher, Design):
+        _require_alphabet(normal, matcher)
+        wanted = nr_code.data_per_symbol(normal, matcher, rate)
+        least = None if rate is None else _bits_at(rate, symbols)
+        k, word = nr_code.shaped_word(normal, symbols, wanted, least, matcher)
+        code = nr_code.nr_code(k, word.n, True, decoding)
+        return _plan(normal.on(word), code, matcher, bit_order)
+    bits = _bytes_at(_required(normal, rate), symbols)
+    if _is_uniform(normal, matcher):
+        return plan_for_bits(normal, symbols, bits, None, bit_order, decoding)
+    shaping = Shaping(
+        nr_code.data_per_symbol(normal, None, rate),
+        lambda values, m: normal.design(matcher, values, m),
+    )
+    return plan_for_bits(normal, symbols, bits, shaping, bit_order, decoding)
+
+
+def plan_for_bits(
+    layout: Layout,
+    symbols: int,
+    bits: int,
+    shaping: Shaping | None,
+    bit_order: Sequence[int] | None,
+    decoding: Decoding,
+) -> Plan:
+    """A frame on the 5G code that carries at least these bits."""
+    if shaping is None:
+        k, word = nr_code.uniform_word(layout, symbols, bits)
+        design = None
+    else:
+        k, word = nr_code.shaped_word(layout, symbols, shaping.data_per_symbol, bits, None)
+        room = layout.on(word).room(k)
+        design = shaping.design(room.values, bits - k + room.label_bits)
+    code = nr_code.nr_code(k, word.n, design is not None, decoding)
+    return _plan(layout.on(word), code, design, bit_order)
+
+
+def _plan(layout: Layout, code: Code, design: Design | None, order: Sequence[int] | None) -> Plan:
     return Plan(
-        by_k[k],
+        layout,
+        code,
         design,
-        _bit_order(layout, k, design is not None, bit_order),
-        layout.payload_bits(k, design),
-        layout.room(k, design.n if design else 1).symbols,
+        _bit_order(layout, code, design is not None, order),
+        layout.payload_bits(code.k, design),
+        layout.room(code.k, design.n if design else 1).symbols,
     )
 
 
+def _rate(bits_per_symbol: float | None) -> float | None:
+    return None if bits_per_symbol is None else real("bits_per_symbol", bits_per_symbol, 0.1, 12)
+
+
+def _is_uniform(layout: Layout, matcher: str) -> bool:
+    if choice("matcher", matcher, MATCHERS) != "uniform" and layout.alphabet > 1:
+        return False
+    if layout.size.bit_count() > 1:
+        raise ValueError(
+            f"matcher 'uniform' needs 4, 8, 16, ... points, not {layout.size}; use 'steered'"
+        )
+    return True
+
+
 def _for_shaping(layout: Layout, codes: Sequence[Code]) -> list[int]:
-    """Parity bits are uniform, so all that a matcher decides must be data bits."""
-    ks = [code.k for code in codes if code.k >= layout.room(code.k).label_bits]
+    """Parity bits are uniform, so all that a matcher decides must be data bits that are sent."""
+    ks = [code.k for code in codes if code.k - code.unsent >= layout.room(code.k).label_bits]
     if not ks:
         least = layout.room(codes[-1].k).label_bits
         raise ValueError(
-            f"code {codes[-1]} has more parity than {layout.name} has signs; use one with "
-            f"k={least} or more, such as '8/9'"
+            f"code {codes[-1]} has more parity than {layout.name} has signs; use one that sends "
+            f"{least} data bits or more, such as '8/9'"
         )
     return ks
 
 
 def _k_for_uniform(layout: Layout, ks: list[int], rate: float | None) -> int:
-    if layout.size.bit_count() > 1:
-        raise ValueError(
-            f"matcher 'uniform' needs 4, 8, 16, ... points, not {layout.size}; use 'steered'"
-        )
     if rate is None and len(ks) == 1:
         return ks[0]
     return _enough(layout, ks, None, _required(layout, rate))[0]
 
 
-def _k_for_design(layout: Layout, ks: list[int], design: Design, rate: float | None) -> int:
+def _require_alphabet(layout: Layout, design: Design) -> None:
     if design.alphabet != layout.alphabet:
         raise ValueError(
             f"matcher has {design.alphabet} symbols, but {layout.name} has {layout.alphabet} "
             f"{layout.unit}; give it a symbol for each. One over all points needs those points as "
             "a shaping.Constellation"
         )
+
+
+def _k_for_design(layout: Layout, ks: list[int], design: Design, rate: float | None) -> int:
+    _require_alphabet(layout, design)
     roomy = [k for k in ks if layout.room(k).values >= design.n]
     if not roomy:
         most = layout.room(ks[-1]).values
@@ -96,8 +177,7 @@ def _shaped(layout: Layout, ks: list[int], matcher: str, rate: float | None) -> 
     _enough(layout, ks, None, rate)
 
     def whole_bytes(k: int) -> int:
-        bits = _bits_at(rate, layout.room(k).symbols)
-        return bits + -bits % 8
+        return _bytes_at(rate, layout.room(k).symbols)
 
     k = layout.best_k(ks, whole_bytes(ks[-1]))
     room = layout.room(k)
@@ -134,10 +214,19 @@ def _bits_at(rate: float, symbols: int) -> int:
     return bits if bits / symbols >= rate - 1e-12 else bits + 1
 
 
+def _bytes_at(rate: float, symbols: int) -> int:
+    """In bits."""
+    bits = _bits_at(rate, symbols)
+    return bits + -bits % 8
+
+
 def _bit_order(
-    layout: Layout, k: int, shaped: bool, given: Sequence[int] | None
+    layout: Layout, code: Code, shaped: bool, given: Sequence[int] | None
 ) -> tuple[int, ...]:
-    best = tuple(layout.best_order(k, shaped))
+    if nr_code.is_nr(code) and not shaped:  # as the standard's interleaver does
+        best = tuple(layout.strongest_first())
+    else:
+        best = tuple(layout.best_order(code.k, shaped))
     if given is None:
         return best
     order = tuple(given) if isinstance(given, Sequence) else ()

@@ -14,11 +14,13 @@ from ...matchers.design import Design
 from ...targets import exact
 from ...targets.least_cost import tilted, with_entropy
 from ...targets.target import MAX_ALPHABET
+from ..codes.code import Code
+from ..codes.ldpc import FRAMES
 from ..constellations.constellation import Constellation
 from . import forecast
 from .designs import fitted_design, steered
 from .forecast import Section
-from .layout import EXPONENTS, Code, Layout, Room
+from .layout import EXPONENTS, Layout, Room, Word
 
 
 class PointsLayout(Layout):
@@ -28,9 +30,9 @@ class PointsLayout(Layout):
     """
 
     def __init__(
-        self, points: Constellation, n: int, matcher: str | Design | None, limit: str = "mean"
+        self, points: Constellation, word: Word, matcher: str | Design | None, limit: str = "mean"
     ) -> None:
-        self.points, self.n, self.limit = points, n, limit
+        self.points, self.word, self.limit = points, word, limit
         self.size, self.name, self.levels = len(points), points.name, points.label_bits
         # A design over more symbols than there are groups decides some of the signs too.
         signs = len(points.sign_levels)
@@ -42,18 +44,28 @@ class PointsLayout(Layout):
         self.can_fill = matcher != "ccdm" and self.alphabet.bit_count() == 1
         self.plain_levels = self.size.bit_length() - 1
 
+    def word_bits(self, symbols: int, sent_data: int, block: int = 1) -> int:
+        shaped = self._shaped_symbols(symbols, sent_data, block)
+        return shaped * self.levels + (symbols - shaped) * self.plain_levels
+
     def room(self, k: int, block: int = 1) -> Room:
+        most = self.word.symbols or self._symbols(-(-self.word.n // self.levels))
+        shaped = self._shaped_symbols(most, k - self.word.unsent, block)
+        label_bits = shaped * (self.levels - len(self.sign_levels))
+        return Room(self.word.symbols or self._symbols(shaped), shaped, shaped, label_bits)
+
+    def _shaped_symbols(self, most: int, sent_data: int, block: int) -> int:
         shaped_levels = self.levels - len(self.sign_levels)
-        all_shaped = self._symbols(-(-self.n // self.levels))
-        shaped = min(k // shaped_levels, all_shaped) if shaped_levels else 0
-        shaped -= shaped % block
-        return Room(self._symbols(shaped), shaped, shaped, shaped * shaped_levels)
+        shaped = min(sent_data // shaped_levels, most) if shaped_levels else 0
+        return shaped - shaped % block
 
     def _symbols(self, shaped: int) -> int:
-        """Multiples of 15 leave a modem a choice of pilot spacings."""
-        rest = max(self.n - shaped * self.levels, 0)
-        symbols = shaped + -(-rest // self.plain_levels)
-        return symbols if symbols * self.levels == self.n else symbols + -symbols % 15
+        """In a DVB-S2 frame, multiples of 15 leave a modem a choice of pilot spacings."""
+        n = self.word.n
+        symbols = shaped + -(-max(n - shaped * self.levels, 0) // self.plain_levels)
+        if symbols * self.levels == n or n not in FRAMES.values():
+            return symbols
+        return symbols + -symbols % 15
 
     def best_k(self, ks: Sequence[int], bits: int) -> int:
         """By a forecast. No rule would do: points that lie close together need far more parity."""
@@ -88,7 +100,7 @@ class PointsLayout(Layout):
         )
         costs = self.points.costs(exponent)
         cost = forecast.mean_of(sections, [costs, [costs[index] for index in plain]])
-        return cost**2 / forecast.bearable_variance(sections, k, self.n) ** exponent
+        return cost**2 / forecast.bearable_variance(sections, k, self.word.n) ** exponent
 
     def _group_costs(self) -> list[int]:
         each = self.points.costs(EXPONENTS[self.limit])
@@ -105,6 +117,9 @@ class PointsLayout(Layout):
             return sorted(levels, key=lambda level: level in self.sign_levels)
         first = max(self.levels // 3, 1)
         return levels[:first] + levels[first:][::-1]
+
+    def strongest_first(self) -> Sequence[int]:
+        return self.points.levels_by_strength[::-1]
 
     def design(self, matcher: str, values: int, m: int) -> Design:
         if matcher == "ess":

@@ -10,9 +10,10 @@ from ... import _native
 from ...arguments import Floats
 from ...matchers.design import Design
 from ...targets.points import point_target
+from ..codes.code import Code
 from ..constellations.quadrant import Quadrant
 from .designs import fitted_design, steered
-from .layout import EXPONENTS, Code, Layout, Room
+from .layout import EXPONENTS, Layout, Room, Word
 
 _LEAST_SYMBOLS = 16  # the demapper's widest vector
 
@@ -22,17 +23,24 @@ class QuadrantLayout(Layout):
 
     unit = "points in a quadrant"
 
-    def __init__(self, quadrant: Quadrant, n: int, limit: str = "mean") -> None:
-        self.quadrant, self.n, self.limit = quadrant, n, limit
+    def __init__(self, quadrant: Quadrant, word: Word, limit: str = "mean") -> None:
+        self.quadrant, self.word, self.limit = quadrant, word, limit
         self.size, self.alphabet = 4 * len(quadrant), len(quadrant)
         self.name, self.levels = str(quadrant), quadrant.label_bits + 1
-        whole, rest = divmod(n, self.levels + 1)
-        self.symbols = (whole // 15 + 1) * 15 if rest else whole
-        if whole < _LEAST_SYMBOLS:
+        least = self.word_bits(_LEAST_SYMBOLS, 0)
+        if word.n < least:
             raise ValueError(
-                f"code has n={n}, but this quadrant needs {_LEAST_SYMBOLS * (self.levels + 1)} or "
-                "more; use shaping.Constellation(quadrant)"
+                f"code has n={word.n}, but this quadrant needs {least} or more; use "
+                "shaping.Constellation(quadrant)"
             )
+
+    @property
+    def symbols(self) -> int:
+        whole, rest = divmod(self.word.n, self.levels + 1)
+        return (whole // 15 + 1) * 15 if rest else whole
+
+    def word_bits(self, symbols: int, sent_data: int, block: int = 1) -> int:
+        return (self.levels + 1) * symbols
 
     def room(self, k: int, block: int = 1) -> Room:
         symbols = self.symbols
@@ -47,7 +55,7 @@ class QuadrantLayout(Layout):
             matched = bits - k + self.room(k).label_bits
             too_many = matched + self.symbols // 8 - self.matched_bits(self.symbols)
             too_few = self.symbols // 4 - matched
-            return max(too_many, too_few, 0), abs((self.n - k) / self.symbols - parity)
+            return max(too_many, too_few, 0), abs((self.word.n - k) / self.symbols - parity)
 
         return min(ks, key=misfit)
 

@@ -12,9 +12,10 @@ from ...arguments import Floats
 from ...matchers.design import Design
 from ...matchers.ess import ESS
 from ...targets.maxwell_boltzmann import maxwell_boltzmann
+from ..codes.code import Code
 from ..codes.ldpc import FRAMES, data_bits
 from .designs import fitted_design, steered
-from .layout import Code, Layout, Room
+from .layout import Layout, Room, Word
 
 LEVELS = {4: 1, 16: 2, 64: 3, 256: 4, 1024: 5}
 """Bits in the label of I or of Q."""
@@ -28,37 +29,35 @@ class SquareLayout(Layout):
 
     unit = "amplitudes"
 
-    def __init__(self, qam: int, n: int) -> None:
-        self.n, self.size, self.name = n, qam, f"{qam}-QAM"
+    def __init__(self, qam: int, word: Word) -> None:
+        self.word, self.size, self.name = word, qam, f"{qam}-QAM"
         self.levels = LEVELS[qam]
         self.alphabet = 1 << (self.levels - 1)
-        self.values = n // self.levels
-        if n % (2 * self.levels):
-            raise ValueError(
-                f"code has n={n}, but {self.name} needs a multiple of {2 * self.levels}"
-            )
+
+    def word_bits(self, symbols: int, sent_data: int, block: int = 1) -> int:
+        return 2 * self.levels * symbols
 
     def room(self, k: int, block: int = 1) -> Room:
-        symbols = self.values // 2
-        return Room(symbols, symbols, self.values, self.n - self.values)
+        values = self.word.n // self.levels
+        return Room(values // 2, values // 2, values, self.word.n - values)
 
     def best_k(self, ks: Sequence[int], bits: int) -> int:
         room = self.room(ks[0])
-        limits = _searched(self.size, self.n, "shaped up to")
+        limits = _searched(self.size, self.word.n, "shaped up to")
         best = next((k for k, limit in limits.items() if bits <= limit * room.symbols + 8), ks[-1])
         # Below the rates that were searched, the signs must still leave the amplitudes their share.
-        most = min(best, bits + room.label_bits - self.values // 4)
+        most = min(best, bits + room.label_bits - room.values // 4)
         return max((k for k in ks if k <= most), default=ks[0])
 
     def best_order(self, k: int, shaped: bool) -> Sequence[int]:
-        orders = _searched(self.size, self.n, "shaped order" if shaped else "uniform order")
+        orders = _searched(self.size, self.word.n, "shaped order" if shaped else "uniform order")
         return list(map(int, orders.get(k, reversed(range(self.levels)))))
 
     def design(self, matcher: str, values: int, m: int) -> Design:
         size = self.alphabet
         if matcher == "ess":
-            length = min(_ESS_LENGTHS[size], values)
-            return ESS(size, length, m=-(-m // (values // length)))
+            blocks = -(-values // _ESS_LENGTHS[size])
+            return ESS(size, values // blocks, m=-(-m // blocks))
         if matcher == "steered":
             return steered(_steered_target(size)).resized(values, m)
         return fitted_design(matcher, partial(maxwell_boltzmann, size), values, m, self.levels - 1)
