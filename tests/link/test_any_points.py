@@ -157,7 +157,7 @@ def test_a_code_may_be_an_object(points):
 @pytest.mark.parametrize(("points", "rate"), [(4, 0.6), (OOK, 0.2), (SHAPES["128apsk"], 1.5)])
 def test_a_plan_asks_a_code_only_for_its_sizes_and_codec(points, rate, rng):
     class Tiny:
-        k, n, codec = 360, 1080, _native.Ldpc(1080, [[0, 1, 5]], False, 5)
+        k, n, codec = 360, 1080, _native.Ldpc(1080, [[0, 1, 5]], "fast", 5)
 
     link = Link(points, rate, "steered", code=Tiny())
     bits = random_bits(rng, link.payload_bits)

@@ -92,7 +92,7 @@ def test_the_demapper_gives_the_exact_ratios(qam, matcher, simd, rng):
 @pytest.mark.native
 def test_the_demapper_takes_the_shortest_frame_that_cpp_allows(simd, rng):
     link = Link(1024, 8.0, "uniform", "short")
-    code = _native.Ldpc(1080, [[0, 1]], False, 1)
+    code = _native.Ldpc(1080, [[0, 1]], "fast", 1)
     shortest = _native.Link(code, None, link.distribution.tolist(), link.bit_order)
     y = noisy(rng, np.zeros(108, np.complex64), 1)
     found = shortest.demap(y[None], [[0.2]])[0]
