@@ -13,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from gnuradio import shaping
 from gnuradio.shaping.link.codes.ldpc import FRAMES, data_bits
+from gnuradio.shaping.link.planning.layout import Word
 from gnuradio.shaping.link.planning.square_layout import LEVELS, SquareLayout
 from gnuradio.shaping.link.simulation import runner
 
@@ -36,7 +37,7 @@ def best_order(qam, frame, code, matcher, orders):
 
 
 def search(qam, frame):
-    layout, codes = SquareLayout(qam, FRAMES[frame]), data_bits(frame)
+    layout, codes = SquareLayout(qam, Word(FRAMES[frame])), data_bits(frame)
     levels = tuple(reversed(range(layout.levels)))
     found = {
         "uniform order": {

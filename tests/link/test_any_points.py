@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import shaping
 from gnuradio.shaping import Constellation, Link, _native
+from gnuradio.shaping.link.codes.code import Code
 from gnuradio.shaping.link.planning import designs
 from gnuradio.shaping.link.simulation.intensity import intensities_db
 from gnuradio.shaping.link.simulation.runner import needed_snr, send_frames
@@ -156,7 +157,8 @@ def test_a_code_may_be_an_object(points):
 @pytest.mark.native
 @pytest.mark.parametrize(("points", "rate"), [(4, 0.6), (OOK, 0.2), (SHAPES["128apsk"], 1.5)])
 def test_a_plan_asks_a_code_only_for_its_sizes_and_codec(points, rate, rng):
-    class Tiny:
+    class Tiny(Code):
+        decoder = "fast"
         k, n, codec = 360, 1080, _native.Ldpc(1080, [[0, 1, 5]], "fast", 5)
 
     link = Link(points, rate, "steered", code=Tiny())

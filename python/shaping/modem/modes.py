@@ -16,6 +16,7 @@ from ..arguments import integer, real
 from ..link.codes.ldpc import FRAMES
 from ..link.constellations.quadrant import Quadrant
 from ..link.link import Link
+from ..link.planning.layout import Word
 from ..link.planning.square_layout import SquareLayout
 from ..matchers.b2b.design import B2B
 from ..targets.maxwell_boltzmann import maxwell_boltzmann
@@ -109,9 +110,9 @@ class Mode:
             return self.own_link
         if self.design:
             entropy, m, j = self.design
-            layout = SquareLayout(self.qam, FRAMES[self.frame])
+            layout = SquareLayout(self.qam, Word(FRAMES[self.frame]))
             target = maxwell_boltzmann(layout.alphabet, entropy)
-            guarded = B2B(target, layout.values, int(m), j=int(j))
+            guarded = B2B(target, layout.room(0).values, int(m), j=int(j))
             return Link(self.qam, None, guarded, self.frame, code=self.code)
         limit = "mean" if self.peak_limit_db is None else "peak"
         link = Link(
