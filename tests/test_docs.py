@@ -16,7 +16,7 @@ def code_in(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/stock.md", "docs/station.md"]
+    "page", ["README.md", "docs/python.md", "docs/stock.md", "docs/station.md", "docs/own-parts.md"]
 )
 def test_the_python_in_the_manual_runs(page):
     names = {}
