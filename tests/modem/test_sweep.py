@@ -12,7 +12,7 @@ from gnuradio.shaping.modem.sweep.plan import LEAD, Plan
 from gnuradio.shaping.modem.sweep.waterfall import Waterfall
 from scipy import stats
 
-from support import noisy
+from support import GOLDEN, noisy
 from support.modem import at_snr
 from support.sweeps import frames_in, result_of, sweep
 
@@ -40,6 +40,15 @@ def test_the_signal_is_as_the_manual_defines_it():
         level_db = 0 if frame.mode in beacon else -0.2 * ((frame.counter - 32) // 9)
         power = np.mean(abs(samples[frame.sample :][:16000]) ** 2)
         assert 10 * np.log10(power / 0.3**2) == pytest.approx(level_db, abs=0.15)
+
+
+def test_a_stored_sweep_is_understood():
+    """The last step of --mode qam64-4.0-short --span 2 --step 0.5 --frames 1."""
+    samples = (np.fromfile(GOLDEN / "sweep-1.2.cs8", np.int8) / np.float32(127)).view(np.complex64)
+    result = result_of(frames_in(samples))
+    assert result.plan == Plan("qam64-4.0-short", False, 5, 0.5, 1)
+    for (point,) in (curve.points() for curve in result.curves):
+        assert point["level_db"] == -2 and point["own_snr_db"] > 30
 
 
 @pytest.mark.parametrize("span", [0.5, 8, 15, 60])

@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From counts to a curve for each mode, all against one measure of SNR."""
 
+import math
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from ... import _native
 from ...measurement.error_rates import clopper_pearson
@@ -14,6 +17,7 @@ from .tally import Count, Heard
 from .waterfall import Waterfall
 
 _ONE_FRAME_ERROR_DB = 0.1  # of an SNR, on a steady path
+_NEIGHBOURS = 5
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,24 @@ def steps_of(sweep: Heard) -> list[Step]:
         beacon = None if beacon is None else on_scale(plan, plan.reference, beacon)
         snr, error = on_scale(plan, plan.reference, snr), counts[plan.reference.name].snr_error_db
         steps.append(Step(plan.level_db(index), snr, error, beacon, counts))
-    return steps
+    windows = (steps[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS + 1] for at in range(len(steps)))
+    return [_steadied(step, window) for step, window in zip(steps, windows, strict=True)]
+
+
+def _steadied(step: Step, window: list[Step]) -> Step:
+    """Reads the SNR off a line through the steps around, if only chance takes them off it.
+
+    One step's own SNR is uncertain enough to be the larger part of the gain's error.
+    """
+    if len(window) <= _NEIGHBOURS:
+        return step
+    levels, snrs = np.array([(each.level_db - step.level_db, each.snr_db) for each in window]).T
+    slope, snr = np.polyfit(levels, snrs, 1)
+    scatter = float(np.std(snrs - slope * levels, ddof=2))
+    chance = statistics.median(each.snr_error_db or _ONE_FRAME_ERROR_DB for each in window)
+    if scatter > min(2 * chance, _ONE_FRAME_ERROR_DB):  # the path is not steady
+        return step
+    return replace(step, snr_db=float(snr), snr_error_db=chance / math.sqrt(len(window)))
 
 
 def top_snr_db(steps: list[Step]) -> float:
