@@ -151,6 +151,23 @@ def test_a_lost_scheduler_gives_one_line():
     assert process.returncode > 0 and err.count("\n") == 1 and "lost the Dask scheduler" in err
 
 
+def test_short_frames_on_the_5g_code_find_their_waterfall():
+    words = ("simulate", "--code", "nr", "--symbols", 256, "--errors", 10, "--max-frames", 600)
+    shaped, uniform = figures(*words, "--csv", "a.csv")
+    assert shaped["symbols"] == uniform["symbols"] == 256 and shaped["code"].startswith("NR")
+    assert uniform["threshold_db"] == pytest.approx(14.15, abs=0.25)
+    assert shaped["gain_db"] == pytest.approx(0.95, abs=0.3)
+
+
+def test_a_matrix_runs_shaped_beside_a_smaller_uniform_qam_of_the_same_rate(rng):
+    np.savetxt("shifts.txt", rng.integers(0, 61, (3, 12)), "%d")
+    words = ("--code", "shifts.txt", "--lifting", 61, "--snr", 5, 16, "--max-frames", 64)
+    shaped, uniform = figures("simulate", *words)
+    assert (shaped["qam"], uniform["qam"]) == (64, 16) and shaped["code"] == uniform["code"]
+    assert shaped["bits_per_symbol"] == pytest.approx(uniform["bits_per_symbol"], abs=8 / 122)
+    assert [point["fer"] for link in (shaped, uniform) for point in link["points"]] == [1, 0] * 2
+
+
 def test_a_design_file_is_a_matcher():
     shaping.ESS(4, 100, m=150).save("ess.json")
     (link,) = figures("simulate", "--matcher", "ess.json", "--snr", 20, "--max-frames", 5)
@@ -197,6 +214,10 @@ def test_a_state_file_of_something_else_is_left_alone():
         "--channel rician:-1",
         "--channel etu:8M:0",
         "--ebn0 x",
+        "--code nr",
+        "--symbols 256",
+        "--code absent.alist",
+        "--lifting 27",
     ],
 )
 def test_bad_options_are_named(options):

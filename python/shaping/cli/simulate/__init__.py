@@ -9,6 +9,8 @@ examples:
   gr_shaping simulate --qam 64 --channel rayleigh
   gr_shaping simulate --channel tdl-c300 --ebn0
   gr_shaping simulate --qam 256 --limit peak --plot peak.png
+  gr_shaping simulate --code nr --symbols 256
+  gr_shaping simulate --code mine.alist
   gr_shaping simulate --points apsk32 --rate 3.3
   gr_shaping simulate --points ook --rate 0.5 --limit intensity
   gr_shaping simulate --max-frames 1e6 --scheduler tcp://127.0.0.1:8786
@@ -55,11 +57,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--matcher",
         nargs="+",
         help=f"{', '.join(MATCHERS)} or design files; default: uniform, and b2b or, with "
-        "--points or --limit peak, steered",
+        "--points, --limit peak or another code than DVB-S2's, steered",
     )
     add("--frame", choices=FRAMES, default="normal")
-    add("--code", help="the shaped links' code rate, such as 5/6; picked unless given")
-    add("--decoder", choices=DECODERS, default="fast")
+    add(
+        "--code",
+        help="the shaped links' DVB-S2 rate, such as 5/6, which is picked unless given; or for "
+        "all links nr, the 5G code, or a file with a parity-check matrix",
+    )
+    add("--symbols", type=int, metavar="N", help="in a frame, with --code nr")
+    add("--lifting", type=int, metavar="Z", help="if the file of --code is a table of shifts")
+    add("--decoder", choices=DECODERS, help="default: the link's own choice")
     add("--max-iterations", type=int, default=50, help="default: 50")
     group = parser.add_argument_group("channel and points")
     add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument

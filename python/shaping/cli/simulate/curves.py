@@ -10,6 +10,7 @@ import sys
 from typing import Any
 
 from ...files import write_atomically
+from ...link.codes.ldpc import Ldpc
 from ...link.link import Link
 from ...link.simulation.channels import Channel
 from ...link.simulation.curve import Curve, esn0_over_ebn0_db
@@ -49,13 +50,18 @@ def report(curves: Curves, arguments: argparse.Namespace) -> None:
         print(f"wrote {arguments.plot}", file=sys.stderr)
 
 
+def _have_one_rate(link: Link, other: Link) -> bool:
+    """A shaped link meets a rate only to a byte a frame."""
+    return abs(link.bits_per_symbol - other.bits_per_symbol) < max(0.01, 8 / link.symbols)
+
+
 def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) -> dict[str, Any]:
     threshold, reduces = snr_at(points), _limit_db(channel) is not None
     shift = esn0_over_ebn0_db(link)
 
     def gain(over_reduced: bool) -> float | None:
         for other, its_channel, its_points in curves:
-            alike = not other.design and abs(other.bits_per_symbol - link.bits_per_symbol) < 0.01
+            alike = not other.design and _have_one_rate(link, other)
             if alike and (_limit_db(its_channel) is not None) == over_reduced:
                 uniform = snr_at(its_points)
                 return None if threshold is None or uniform is None else uniform - threshold
@@ -67,8 +73,9 @@ def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) 
         "parity": link.parity,
         "matcher": link.design.label if link.design else "uniform",
         "bits_per_symbol": link.bits_per_symbol,
-        "code": link.fec.rate,
-        "frame": link.fec.frame,
+        "code": link.fec.rate if isinstance(link.fec, Ldpc) else str(link.fec),
+        "frame": link.fec.frame if isinstance(link.fec, Ldpc) else None,
+        "symbols": link.symbols,
         "bit_order": list(link.bit_order),
         "channel": str(channel),
         "capacity_snr_db": channel.capacity_snr(link.bits_per_symbol),
@@ -89,8 +96,8 @@ def _add_intensities(figures: list[dict[str, Any]], links: list[Link]) -> None:
         own["limit"] = "intensity"
         if own["threshold_db"] is not None:
             own["intensity_db"], own["peak_db"] = intensities_db(link, own["threshold_db"])
-    for own, other in itertools.permutations(figures, 2):
-        alike = abs(own["bits_per_symbol"] - other["bits_per_symbol"]) < 0.01
+    for (own, link), (other, twin) in itertools.permutations(zip(figures, links, strict=True), 2):
+        alike = _have_one_rate(link, twin)
         if alike and other["matcher"] == "uniform" and own["gain_db"] is not None:
             own["intensity_gain_db"] = other["intensity_db"] - own["intensity_db"]
             own["peak_cost_db"] = own["peak_db"] - other["peak_db"]

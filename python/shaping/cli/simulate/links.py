@@ -9,11 +9,14 @@ import sys
 import warnings
 from pathlib import Path
 
+from ...link.codes.code import Code
+from ...link.codes.ldpc import Ldpc
 from ...link.constellations.constellation import Constellation
 from ...link.constellations.names import named
 from ...link.constellations.quadrant import Quadrant
 from ...link.link import Link
 from ...link.planning.plan import MATCHERS
+from ...link.planning.square_layout import LEVELS
 from ...link.simulation.channels import Channel
 from ...link.simulation.choice import reduced, suited
 from ...link.simulation.peaks import PeakLimited
@@ -71,31 +74,65 @@ def _usual_rate(points: int | Quadrant | Constellation, size: int) -> float:
     return _USUAL_RATES.get(size, round(0.7 * math.log2(size), 1))
 
 
+def _code(arguments: argparse.Namespace) -> str | Code | None:
+    """A DVB-S2 rate, "nr", or the code of a file."""
+    name = arguments.code
+    is_file = bool(name) and name != "nr" and not re.fullmatch(r"\d+/\d+", name)
+    if (name == "nr") != (arguments.symbols is not None):
+        raise ValueError("--code nr and --symbols go together, as in --code nr --symbols 256")
+    if arguments.lifting is not None and not is_file:
+        raise ValueError("--lifting needs a file with a table of shifts, as in --code shifts.txt")
+    if (is_file or name == "nr") and arguments.frame != "normal":
+        raise ValueError(f"--frame is DVB-S2's; leave it out with --code {name}")
+    if not is_file:
+        return name
+    if not Path(name).exists():
+        raise ValueError(f"--code {name} is neither a rate such as 5/6, nor nr, nor a file")
+    decoding = {"decoder": arguments.decoder or "fast", "max_iterations": arguments.max_iterations}
+    return Ldpc.from_matrix(name, arguments.lifting, **decoding)
+
+
+def _uniform_rates(code: Code, most: int) -> dict[int, float]:
+    """What the code carries on each square QAM of up to `most` points."""
+    return {qam: math.log2(qam) * code.k / code.n for qam in LEVELS if qam <= most}
+
+
 def _links(arguments: argparse.Namespace, channel: Channel) -> list[Link]:
-    points, rate = _constellation(arguments), arguments.bits_per_symbol
+    points, rate, code = _constellation(arguments), arguments.bits_per_symbol, _code(arguments)
     size = points if isinstance(points, int) else len(points)
     if isinstance(points, Quadrant):
         size *= 4
-    usual = _usual_rate(points, size)
-    shaped = "steered" if arguments.points or arguments.limit == "peak" else "b2b"
+    is_dvb = not (isinstance(code, Code) or code == "nr")
+    shaped = "b2b" if is_dvb and not arguments.points and arguments.limit != "peak" else "steered"
     words = arguments.matcher or [shaped, "uniform"][: 1 + (size.bit_count() == 1)]
     names = [name for word in words for name in _split(word)]
+    usual: float | None = _usual_rate(points, size)
+    uniform_points, uniform_rate = points, usual if rate is None else rate
+    if isinstance(code, Code):
+        # One code has one uniform rate on each QAM. The fair twin is a smaller QAM of equal rate.
+        uniform_rate = rate if names == ["uniform"] else None
+        if isinstance(points, int) and points > 4 and names != ["uniform"]:
+            rates = _uniform_rates(code, points)
+            usual = rates[points // 4]
+            uniform_points = min(rates, key=lambda qam: abs(rates[qam] - (rate or usual)))
     links = {}
     for name in names:
         if name not in MATCHERS and not Path(name).exists():
             raise ValueError(f"--matcher {name} is neither {', '.join(MATCHERS)} nor a design file")
+        shaped_rate = usual if rate is None and name in MATCHERS else rate
         make = functools.partial(
             Link,
-            points,
-            usual if rate is None and name in MATCHERS else rate,
+            uniform_points if name == "uniform" else points,
+            uniform_rate if name == "uniform" else shaped_rate,
             name if name in MATCHERS else load(name),
             arguments.frame,
-            code=arguments.code if name != "uniform" or len(names) == 1 else None,
+            code=None if is_dvb and name == "uniform" and len(names) > 1 else code,
             decoder=arguments.decoder,
             max_iterations=arguments.max_iterations,
             limit=arguments.limit,
+            symbols=arguments.symbols,
         )
-        keep_code = bool(arguments.code) or name not in MATCHERS
+        keep_code = bool(code) or name not in MATCHERS
         if isinstance(points, Constellation) and arguments.limit != "mean":
             keep_code = True  # the search goes by mean power
         link = suited(make, channel, keep_code)

@@ -27,7 +27,7 @@ class PeakLimited(Channel):
 
     @classmethod
     def measured(cls, link: Link, channel: Channel, limit_db: float) -> "PeakLimited":
-        shape = 200_000 // link.symbols, link.payload_bits
+        shape = max(200_000 // link.symbols, 1), link.payload_bits
         x = link.modulate(np.random.default_rng(0).integers(0, 2, shape, np.uint8)).ravel()
         y = _native.after_peak_reduction(x, limit_db)
         gain = float(np.mean((y * x.conj()).real) / np.mean(abs(x) ** 2))

@@ -10,7 +10,7 @@ import itertools
 import pickle
 import statistics
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 
@@ -23,6 +23,9 @@ from ..rates import capacity_snr
 from .channels import AWGN, Channel
 from .workers import Workers
 
+_DVB_BATCH = 20  # frames; stored states count in these
+_LANES = 64  # the most frames that the decoder takes side by side
+_MOST_SYMBOLS = 1 << 19  # in a batch
 _STEPS_DB = (0.05, 0.1, 0.2, 0.25, 0.5, 1, 2)
 _MOST_POINTS = 40
 _PROBES = 12  # frames from which the place and the width of a waterfall are guessed
@@ -31,11 +34,21 @@ _WIDE_REACH_DB = 40.96
 Outcomes = list[tuple[int, bool]]
 
 
-def batch_frames(link: Link) -> int:
-    """Short frames share the decoder's lanes, of which there are up to 64, and Python's costs."""
-    if isinstance(link.fec, Ldpc):
-        return 20  # saved states count in these
-    return 64 * min(max((1 << 13) // link.fec.n, 1), 16)
+def _batches(link: Link, first: int, end: int) -> Iterator[tuple[int, int]]:
+    """The first frame and the size of each.
+
+    Short frames share the decoder's lanes and Python's costs. Their batches grow with the count,
+    since a point at which most frames fail needs few, and those are slow.
+    """
+    most = min(max(2048 // link.symbols, 1), 16)
+    while first < end:
+        if isinstance(link.fec, Ldpc):
+            size = _DVB_BATCH
+        else:
+            size = _LANES * min(1 + first // (8 * _LANES), most)
+            size = min(size, max(_MOST_SYMBOLS // link.symbols, 1))
+        yield first, min(size, end - first)
+        first += size
 
 
 def send_frames(
@@ -136,7 +149,7 @@ class Simulation:
         return middle, min(_STEPS_DB, key=lambda step: abs(step - 0.5 * (high - low)))
 
     def _measure(self, link: Link, point: Point) -> None:
-        packed, size = pickle.dumps(link), batch_frames(link)
+        packed = pickle.dumps(link)
         stream = [self.seed, int(link.fingerprint, 16), round(1000 * point.snr_db) % 2**32]
         batches = (
             self.workers.executor.submit(
@@ -144,10 +157,10 @@ class Simulation:
                 packed,
                 point.snr_db,
                 [*stream, first],
-                min(size, self.max_frames - first),
+                size,
                 self.channel,
             )
-            for first in range(point.frames, self.max_frames, size)
+            for first, size in _batches(link, point.frames, self.max_frames)
         )
         running: deque[Future[Outcomes]] = deque()
         try:
