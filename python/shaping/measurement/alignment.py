@@ -60,7 +60,9 @@ def find_match(sent: Symbols, received: Symbols, is_real: bool, carriers: int = 
                 if best and best.is_strong:
                     return best
             if best and reach < _SECOND_LOOK:  # an echo, or a frame that is only partly the same
-                further = _scan(sent, received, best.view, best.template, _SECOND_LOOK)
+                tried = dict.fromkeys([*templates[:2], best.template])
+                others = [_scan(sent, received, best.view, own, _SECOND_LOOK) for own in tried]
+                further = max(others, key=lambda match: match.score)
                 return further if further.score > 1.2 * best.score else best
             if best:
                 return best

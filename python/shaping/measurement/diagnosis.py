@@ -12,10 +12,14 @@ from .streams import Symbols
 _LONGEST_SLIP = 1 << 18
 
 
+class Unrelated(Mismatch):
+    """The streams match at no delay."""
+
+
 def delay_between(sent: Symbols, received: Symbols, reference: Reference, carriers: int) -> int:
     match = find_match(sent, received, reference.is_real, carriers)
     if match is None:
-        raise Mismatch(
+        raise Unrelated(
             "sent and received are unrelated: they match at no delay. Both need one sample a "
             "symbol, and the same data. For OFDM give carriers=; for few symbols, or below about "
             "-15 dB, give delay="

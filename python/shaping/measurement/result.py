@@ -70,6 +70,10 @@ class Measurement:
         """How many were measured."""
         return int(self._tally.counts.sum())
 
+    def placed(self, delay: int, start: int) -> "Measurement":
+        """The same, for a piece whose place in longer streams is known."""
+        return replace(self, delay=delay, start=start)
+
     def _mean(self, sums: Any) -> Any:
         return (sums.sum() / self.symbols).item()
 

@@ -143,7 +143,11 @@ class Span:
         is_heard = (self._sums.weight > 0) & (fit.variance < 1e30)
         noise = fit.variance * symbols**2 / np.where(is_heard, self._sums.weight, np.inf)
         heard = np.maximum(self._sums.count, 1)
-        noise_variance = np.maximum(scores[:, 11] / heard - 1, 0) / heard
+        of_noise = np.maximum(scores[:, 11] / heard - 1, 0) / heard
+        of_signal = (
+            self.counts @ reference.energies**2 / np.maximum(energy**2, 1e-300) - 1 / symbols
+        )
+        of_gain = np.minimum(fit.gain_variance, 4)
         gain = fit.gain / self._aligned.labeller.scale
         return Tally(
             counts=self.counts,
@@ -158,7 +162,7 @@ class Span:
             signal=power * energy * is_heard,
             noise=power * noise,
             error=power * scores[:, 12] * symbols / heard * is_heard,
-            snr_variance=(noise_variance + np.minimum(fit.gain_variance, 4)) * symbols**2,
+            snr_variance=(of_noise + np.maximum(of_signal, 0) + of_gain) * symbols**2,
             gain=gain * symbols,
             gain_size=abs(gain) * symbols,
             offset=fit.offset * symbols,

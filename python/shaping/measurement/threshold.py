@@ -147,11 +147,10 @@ def _needed_ngmi(points: Constellation, entropy: float, code: Code) -> float:
             else:
                 parity = points.label_bits * (1 - code.k / code.n)
                 link = Link(points, entropy - parity, "steered", code=code)
+            _NEEDED_NGMI[key] = curve_of(*points_of(link)).ngmi(link_threshold_db(link))
         except ValueError:
             bpsk = curve_of(Constellation("bpsk"), np.array([0.5, 0.5]))
             _NEEDED_NGMI[key] = bpsk.ngmi(_bpsk_threshold_db(code))
-        else:
-            _NEEDED_NGMI[key] = curve_of(*points_of(link)).ngmi(link_threshold_db(link))
     return _NEEDED_NGMI[key]
 
 
