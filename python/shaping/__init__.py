@@ -32,6 +32,8 @@ except ImportError as error:
     raise ImportError(f"{error}; 'gr_shaping doctor' gives the cause and the cure") from error
 from . import moved
 from .blocks.channel import channel
+from .blocks.curve_sink import curve_sink
+from .blocks.error_counter import error_counter
 from .blocks.grc.calls import (
     grc_change,
     grc_code,
@@ -44,6 +46,7 @@ from .blocks.grc.calls import (
 )
 from .blocks.levels import detector, mapper, monitor
 from .blocks.markers import add_marker_bb, add_marker_cc, find_marker_cc
+from .blocks.meter import meter
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
 from .blocks.stock import constellation
 from .blocks.sweep import sweep_sink, sweep_source
@@ -106,12 +109,14 @@ __all__ = [
     "channel",
     "constellation",
     "constellation_points",
+    "curve_sink",
     "dematcher_bb",
     "dematcher_pdu",
     "dematcher_vbb",
     "describe_report",
     "detector",
     "entropy",
+    "error_counter",
     "find_marker_cc",
     "grc_change",
     "grc_code",
@@ -136,6 +141,7 @@ __all__ = [
     "matcher_vbb",
     "maxwell_boltzmann",
     "measure",
+    "meter",
     "modes",
     "monitor",
     "mutual_information",

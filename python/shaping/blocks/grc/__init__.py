@@ -5,7 +5,8 @@ GRC gives a block's `asserts` and `value` only the values of its fields. So the 
 template, which GRC renders before it evaluates them, adds the block itself as `this_block`.
 """
 
+from .canvas import has_window
 from .fields import code_of, value
 from .validation import check
 
-__all__ = ["check", "code_of", "value"]
+__all__ = ["check", "code_of", "has_window", "value"]

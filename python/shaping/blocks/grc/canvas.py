@@ -37,6 +37,11 @@ def setting(block: Block, field: str, otherwise: Any = None) -> Any:
     return block.params[field].get_evaluated() if field in block.params else otherwise
 
 
+def has_window(argument: Any) -> bool:
+    """From any argument in a template: whether the generated program has a Qt window."""
+    return "qt_gui" in argument._param.parent_flowgraph.get_option("generate_options")
+
+
 def before(block: Block) -> list[Block]:
     """The blocks whose streams go straight into this one."""
     if block.key == "virtual_source":

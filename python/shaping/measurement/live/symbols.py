@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Meter: finds the delay, measures window after window, and finds it again when it is lost."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import diagnosis
+from ..alignment import TEMPLATE
+from ..measure import RunningMeasurement
+from ..result import Measurement
+from ..streams import Symbols
+from .comparison import Backlog, Comparison, Report
+
+WITH_VARIANCE = np.dtype([("symbol", np.complex64), ("variance", np.float32)])
+_NEWEST = 2 * TEMPLATE
+_UNRELATED = (
+    "sent and received are unrelated at every delay so far; both need one sample a symbol, and the "
+    "same data"
+)
+
+
+class SymbolComparison(Comparison):
+    def __init__(
+        self, running: RunningMeasurement, window: int, max_delay: int, has_variances: bool
+    ) -> None:
+        self.running, self._has_variances = running, has_variances
+        self.window = window - window % running.carriers
+        self.lead = max_delay + self.window + _NEWEST
+        self.skipped = 0
+        """Received symbols that were not measured."""
+        self.restart()
+
+    def restart(self) -> None:
+        self.sent = Backlog(np.complex64)
+        self.received = Backlog(WITH_VARIANCE if self._has_variances else np.complex64)
+        self.latest: Measurement | None = None
+        self.problem = "waiting for symbols"
+        self._lose_delay()
+
+    def _lose_delay(self) -> None:
+        self._is_aligned = False
+        self._next_search = (0, 0)  # the totals of either stream at which all is searched again
+        self._next_glance = 0  # that of the received one at which only its newest symbols are
+
+    def give_up_sent(self, count: int) -> list[Report]:
+        self.sent.drop(count)
+        self._is_aligned = False
+        return self._failed("nothing is received, or it comes more than max_delay late")
+
+    def advance(self, is_last: bool = False) -> list[Report]:
+        reports: list[Report] = []
+        least = self.running.least_symbols if is_last else self.window
+        while min(len(self.sent), len(self.received)) >= least:
+            if self._is_aligned:
+                reports += self._measure_window()
+                continue
+            reports += self._search(is_last)
+            if not self._is_aligned:
+                self._drop_both(min(len(self.sent), len(self.received)) - self.lead)
+                break
+        return reports
+
+    def _drop_both(self, count: int) -> None:
+        if count > 0:
+            self.sent.drop(count)
+            self._skip(count)
+
+    def _skip(self, count: int) -> None:
+        self.skipped += min(count, len(self.received))
+        self.received.drop(count)
+
+    def _received(self, start: int, stop: int) -> tuple[Any, Any]:
+        items = self.received.items[start:stop]
+        return (items["symbol"], items["variance"]) if self._has_variances else (items, None)
+
+    def _search(self, is_last: bool) -> list[Report]:
+        """Each search waits for new symbols in proportion to its work."""
+        sent, received = self.sent, self.received
+        if is_last or sent.total >= self._next_search[0] or received.total >= self._next_search[1]:
+            self._next_search = (sent.total + len(sent), received.total + len(received))
+            start = 0
+        elif received.total >= self._next_glance:
+            start = max(len(received) - max(_NEWEST, 128 * self.running.carriers), 0)
+        else:
+            return []
+        self._next_glance = received.total + max(self.window, len(sent) // 8)
+        symbols, variances = self._received(start, len(received))
+        if variances is not None:
+            variances = np.where(variances > 0, variances, np.inf)
+        try:
+            delay = start + diagnosis.delay_between(
+                Symbols("sent", np.nan_to_num(sent.items, posinf=0, neginf=0)),
+                Symbols("received", np.nan_to_num(symbols, posinf=0, neginf=0), variances),
+                self.running.reference,
+                self.running.carriers,
+            )
+        except diagnosis.Unrelated:
+            return self._failed(_UNRELATED)
+        except ValueError as error:
+            return self._failed(str(error))
+        start = max(start, delay)
+        start += -(sent.first + start - delay) % self.running.carriers
+        if start <= len(received) and start - delay <= len(sent):
+            sent.drop(start - delay)
+            self._skip(start)
+            self._is_aligned = True
+        return []
+
+    def _measure_window(self) -> list[Report]:
+        count = min(self.window, len(self.sent), len(self.received))
+        delay, start = self.received.first - self.sent.first, self.sent.first
+        try:
+            result = self.running.add(self.sent.items[:count], *self._received(0, count))
+        except ValueError as error:
+            self._drop_both(count)
+            self._lose_delay()
+            return self._failed(str(error))
+        self.sent.drop(count)
+        self.received.drop(count)
+        self.latest, self.problem = result.placed(delay, start), ""
+        figures = self.latest.as_dict(parts=False)
+        for name, (low, high) in figures.pop("intervals").items():
+            figures |= {f"{name}_low": low, f"{name}_high": high}
+        figures["offset"] = result.offset
+        if result.carriers:
+            figures["carrier_snr_db"] = np.array([own.snr_db for own in result.carriers])
+            figures["carrier_gmi"] = np.array([own.gmi for own in result.carriers])
+        known = {name: value for name, value in figures.items() if value is not None}
+        notes = "; ".join(result.notes)
+        return [
+            known | {"distribution": np.array(result.distribution), "notes": notes, "error": ""}
+        ]
+
+    def _failed(self, problem: str) -> list[Report]:
+        self.latest, self.problem = None, problem
+        return [{"error": problem}]
