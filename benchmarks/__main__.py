@@ -6,6 +6,7 @@ from gnuradio import shaping
 
 SPEEDS = ("binary", "amplitudes", "steered", "coding", "codes", "stock_fec", "modem", "receiver")
 SLOW = (
+    "gmi",
     "gain",
     "constellations",
     "losses",
