@@ -25,12 +25,18 @@ def read_small(path: PathLike, what: str) -> bytes:
     return data
 
 
+def encoding_of(start: bytes) -> str:
+    """Of a text, from its first four bytes."""
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 0 in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return encoding
+
+
 def decode_text(data: bytes) -> str:
     """Text in UTF-8, -16 or -32. Other code pages lose only their non-ASCII characters."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a\0")
+    text = data.decode(encoding_of(data), errors="replace")
+    return text.replace("\ufeff", "").rstrip("\x1a\0")
 
 
 def write_atomically(path: PathLike, text: str) -> None:

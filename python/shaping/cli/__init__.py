@@ -12,10 +12,10 @@ from contextlib import contextmanager, suppress
 
 from .. import __version__
 from ..radio import streaming
-from . import demo, design, doctor, modes, paper, simulate, sweep
+from . import demo, design, doctor, measure, modes, paper, simulate, sweep
 from .air import rx, tx
 
-VERBS = (demo, design, paper, simulate, modes, tx, rx, sweep, doctor)
+VERBS = (demo, design, paper, simulate, measure, modes, tx, rx, sweep, doctor)
 
 
 @contextmanager
