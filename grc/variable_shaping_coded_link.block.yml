@@ -61,7 +61,14 @@ parameters:
   default: fast
   options: [fast, sum-product]
   option_labels: [Fast, Sum-product (reference)]
-  hide: ${ 'all' if code == 'own' else 'part' }
+  hide: ${ 'all' if code in ('nr', 'own') else 'part' }
+- id: nr_decoder
+  label: Decoder
+  dtype: string
+  default: best
+  options: [best, fast, ordered-statistics, sum-product]
+  option_labels: [Best for the length, Fast, Ordered statistics, Sum-product (reference)]
+  hide: ${ 'part' if code == 'nr' else 'all' }
 - id: max_iterations
   label: Most Iterations
   dtype: int
@@ -79,15 +86,15 @@ parameters:
   option_labels: [Mean power, Peak power, Mean intensity]
   hide: ${ 'part' if limit == 'mean' else 'none' }
 
-value: ${ shaping.grc_link(qam, bits_per_symbol, matcher, design, frame, code, decoder, max_iterations, crc, limit, quadrant, symbols, own_code) }
+value: ${ shaping.grc_link(qam, bits_per_symbol, matcher, design, frame, code, decoder, max_iterations, crc, limit, quadrant, symbols, own_code, nr_decoder) }
 
 templates:
   imports: from gnuradio import shaping
-  var_make: self.${id} = ${id} = shaping.grc_link(${qam}, ${bits_per_symbol}, ${matcher}, ${design}, ${frame}, ${code}, ${decoder}, ${max_iterations}, ${crc}, ${limit}, (${quadrant}), ${symbols}, ${own_code})
+  var_make: self.${id} = ${id} = shaping.grc_link(${qam}, ${bits_per_symbol}, ${matcher}, ${design}, ${frame}, ${code}, ${decoder}, ${max_iterations}, ${crc}, ${limit}, (${quadrant}), ${symbols}, ${own_code}, ${nr_decoder})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_link(${live(qam)}, ${live(bits_per_symbol)}, ${live(matcher)}, ${live(design)}, ${live(frame)}, ${live(code)}, ${live(decoder)}, ${live(max_iterations)}, ${live(crc)}, ${live(limit)}, (${live(quadrant)}), ${live(symbols)}, ${live(own_code)})))
+    shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_link(${live(qam)}, ${live(bits_per_symbol)}, ${live(matcher)}, ${live(design)}, ${live(frame)}, ${live(code)}, ${live(decoder)}, ${live(max_iterations)}, ${live(crc)}, ${live(limit)}, (${live(quadrant)}), ${live(symbols)}, ${live(own_code)}, ${live(nr_decoder)})))
 
 documentation: |-
   Probabilistic amplitude shaping: a matcher, an LDPC code and a constellation of unit mean power. Link Modulator and Link Demodulator find it by themselves; if there are several, enter its ID as their Link. A frame has link.payload_bits bits in link.symbols symbols.

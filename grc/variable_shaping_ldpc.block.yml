@@ -63,8 +63,8 @@ parameters:
   label: Decoder
   dtype: string
   default: fast
-  options: [fast, sum-product]
-  option_labels: [Fast, Sum-product (reference)]
+  options: [fast, sum-product, ordered-statistics]
+  option_labels: [Fast, Sum-product (reference), Ordered statistics (short codes)]
   hide: part
 - id: max_iterations
   label: Most Iterations

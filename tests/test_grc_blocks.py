@@ -138,6 +138,7 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
         ("variable_shaping_coded_link", {"qam": "0", "quadrant": "'okk'"}, "nor a name"),
         ("variable_shaping_coded_link", {"limit": "intensity"}, "needs a Constellation"),
         ("variable_shaping_coded_link", {"code": "own"}, "ID of a Shaping LDPC Code"),
+        ("variable_shaping_coded_link", {"code": "nr", "symbols": "31"}, "symbols must be"),
         ("variable_shaping_quadrant", {"source": "name", "points_name": "32apsk"}, "32apsk-3/4"),
         ("variable_shaping_quadrant", {"source": "list", "labels": "[0, 1]"}, "labels must be 16"),
         ("variable_shaping_quadrant", {"source": "file"}, "choose a file of points"),
@@ -296,6 +297,32 @@ def test_own_points_and_a_5g_code_run_and_follow_a_slider(grc, tmp_path):
     works = "back.blocks() > 9 and not back.errors() and encoder.blocks() > 9"
     sizes = "definition.get_output_size() == 200 and code.k == 240 and stock.arity() == 4"
     run_until(grc, canvas, tmp_path, f"k == 200 and self.set_k(240) or {works} and {sizes}")
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"code": "nr", "symbols": "n", "frame": "short"},
+        {"code": "own", "own_code": "mine", "bits_per_symbol": "0.8"}
+        | {"qam": "0", "quadrant": "'pam4'", "limit": "intensity"},
+    ],
+    ids=["nr", "own"],
+)
+def test_a_link_on_a_5g_code_runs_and_follows_a_slider(grc, tmp_path, fields):
+    canvas = canvas_of(grc)
+    drop(canvas, "variable", id="n", value="200")
+    drop(canvas, "variable_shaping_ldpc", id="mine", family="nr", k="400", n="2 * n + 200")
+    drop(canvas, "variable_shaping_coded_link", id="link", **fields)
+    chain(
+        canvas,
+        ("blocks_null_source", {"type": "byte"}),
+        "shaping_link_modulator",
+        ("shaping_link_demodulator", {"id": "back", "noise_variance": "0.01"}),
+        ("blocks_null_sink", {"type": "byte"}),
+    )
+    longer = f"link.symbols == {250 if fields['code'] == 'nr' else 350}"
+    works = f"{longer} and back.blocks() > 300 and not back.errors()"
+    run_until(grc, canvas, tmp_path, f"n == 200 and self.set_n(250) or {works}")
 
 
 def test_a_code_that_a_link_is_given_is_still_the_only_one(grc):

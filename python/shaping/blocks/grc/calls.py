@@ -111,6 +111,7 @@ def grc_link(
     points: Any = None,
     symbols: int = 0,
     own_code: Any = None,
+    nr_decoder: str = "best",
 ) -> Link:
     options: dict[str, Any] = {"decoder": decoder, "max_iterations": max_iterations}
     if code == "own":
@@ -119,6 +120,7 @@ def grc_link(
         options = {"code": own_code}
     elif code == "nr":
         options |= {"code": code, "symbols": symbols}
+        options["decoder"] = None if nr_decoder == "best" else nr_decoder
     else:
         options |= {"code": None if code == "best" else code, "frame": frame}
     given = matcher == "design"
