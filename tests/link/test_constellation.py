@@ -93,6 +93,23 @@ def test_the_best_target_is_near_that_of_a_search():
     )
 
 
+@pytest.mark.parametrize("name", ["coinciding", "qam4096"])
+def test_a_target_of_any_entropy_on_any_points(name):
+    points = SHAPES[name]
+    target = shaping.point_target(points, 5.5)
+    assert shaping.entropy(target) == pytest.approx(5.5, abs=1e-4)
+    assert (np.diff(target[np.argsort(abs(points.points))]) < 1e-8).all()
+
+
+def test_a_stock_constellation_has_the_points_in_their_order():
+    points = SHAPES["32apsk"]
+    design = shaping.CCDM(shaping.point_target(points, 4.5), 1000)
+    scale = np.sqrt(design.distribution @ abs(points.points) ** 2)
+    for given in (points, "32apsk-3/4"):
+        stock = shaping.constellation(design, given)
+        assert stock.points() == pytest.approx(points.points / scale, abs=1e-6)
+
+
 WHOLE = shaping.point_target(constellation_points("qam", 64), 5)
 
 
