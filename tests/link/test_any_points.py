@@ -134,6 +134,16 @@ def test_shaped_on_off_keying_gains_in_energy_and_in_intensity():
     assert intensities_db(uniform, 0.75)[0] - intensities_db(dim, 0.85)[0] > 2.2
 
 
+@pytest.mark.parametrize(
+    ("matcher", "options"),
+    [("steered", {}), ("ccdm", {"frame": "short"}), ("steered", {"code": "nr", "symbols": 500})],
+)
+def test_of_points_that_coincide_only_one_is_sent(matcher, options):
+    """With all of them in use, no SNR would be enough."""
+    link = Link(SHAPES["coinciding"], 3, matcher, **options)
+    assert np.count_nonzero(link.design.target) == 9 and needed_snr(link, 0, 0.5) < 12
+
+
 def test_named_square_qam_takes_the_fast_path_with_its_own_labels(rng):
     points = Constellation("qam64")
     assert Link(points, 4, "steered").fingerprint == Link(64, 4, "steered").fingerprint

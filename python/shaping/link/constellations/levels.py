@@ -5,9 +5,11 @@ The answers fix mappings, so they are worked out in integers.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
+
+import numpy as np
 
 from ...targets.target import MAX_ALPHABET
 
@@ -48,6 +50,28 @@ def signs(grid: Grid) -> tuple[int, ...]:
         if (len(grid) >> len(found)) > MAX_ALPHABET and level not in found:
             found.append(level)
     return tuple(level for level in usable if level in found)
+
+
+def distinct(grid: Grid, groups: Sequence[Sequence[int]], is_real: bool) -> list[int]:
+    """The numbers of the groups that do not coincide with an earlier one of them.
+
+    Points coincide within a sixth of the spacing that QAM, or PAM, of that size and power has.
+    Where they come in clusters, as in constellations made for a low SNR, half of it is enough.
+    """
+    points = np.array(list(grid.values()))[np.array(groups)]
+    power = int((points**2).sum()) // len(grid)
+    squared_spacing = 3 * power // len(grid) ** 2 if is_real else 6 * power // len(grid)
+
+    def further_than(squared_distance: int) -> list[int]:
+        kept = [0]
+        for number in range(1, len(groups)):
+            apart = ((points[kept][:, :, None] - points[number]) ** 2).sum(-1)
+            if apart.min(1).max(1).min() > squared_distance:
+                kept.append(number)
+        return kept
+
+    clusters = further_than(squared_spacing // 4)
+    return clusters if 5 * len(clusters) < 3 * len(groups) else further_than(squared_spacing // 36)
 
 
 def _bits(grid: Grid) -> int:

@@ -20,7 +20,7 @@ from ...matchers.steered.ladder import LOG2, ONE_BIT, SLOT_BITS, SLOTS, Integers
 from ...targets import exact
 
 _STEPS = 64  # to a bit, and to a doubling of the SNR
-_RAREST = 30 * _STEPS
+RAREST = 30 * _STEPS
 _LOG2_E = 1.4426950408889634
 
 # By how much each normal DVB-S2 code falls short of an ideal one, in thousandths of a bit for each
@@ -58,7 +58,7 @@ def rarities_for(costs: Sequence[int], entropy: Fraction) -> Integers:
     scaled = np.array([((cost - least) << 24) // most for cost in costs])
 
     def tilted(slope: int) -> Integers:
-        return ((scaled * slope) >> 24).clip(0, _RAREST)
+        return ((scaled * slope) >> 24).clip(0, RAREST)
 
     low, high = 0, 1 << 24
     while high - low > 1:
@@ -108,7 +108,7 @@ def _doubt(section: Section, variance: float) -> Fraction:
     received = points[sent] + _noise()[:count]
     across, up = (np.subtract.outer(received[:, axis], points[:, axis]) for axis in (0, 1))
     metrics = (across * across + up * up) * (_STEPS * _LOG2_E) + section.rarities
-    behind = (metrics - metrics.min(1, keepdims=True)).clip(0, _RAREST).astype(np.intp)
+    behind = (metrics - metrics.min(1, keepdims=True)).clip(0, RAREST).astype(np.intp)
     # Whole numbers below 2**53, so their sums are exact in any order.
     weights = _weights().astype(float)[behind]
     bits = (section.labels[:, None] >> np.arange((len(section.labels) - 1).bit_length())) & 1
@@ -120,10 +120,10 @@ def _doubt(section: Section, variance: float) -> Fraction:
 
 @cache
 def _weights() -> Integers:
-    """2**-(i / _STEPS) up to _RAREST, where it is 1."""
-    powers = (exact.CONTEXT.divide(_RAREST - i, _STEPS) for i in range(_STEPS))
+    """2**-(i / _STEPS) up to RAREST, where it is 1."""
+    powers = (exact.CONTEXT.divide(RAREST - i, _STEPS) for i in range(_STEPS))
     first = np.array([int(exact.CONTEXT.power(Decimal(2), power)) for power in powers])
-    steps = np.arange(_RAREST + 1)
+    steps = np.arange(RAREST + 1)
     return first[steps % _STEPS] >> (steps // _STEPS)
 
 

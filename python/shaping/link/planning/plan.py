@@ -127,7 +127,7 @@ def _is_uniform(layout: Layout, matcher: str) -> bool:
         return False
     if layout.size.bit_count() > 1:
         raise ValueError(
-            f"matcher 'uniform' needs 4, 8, 16, ... points, not {layout.size}; use 'steered'"
+            f"matcher 'uniform' needs 2, 4, 8, ... points, not {layout.size}; use 'steered'"
         )
     return True
 

@@ -4,7 +4,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ...targets.target import MAX_ALPHABET
 from ..codes.code import Code
 from ..codes.ldpc import FRAMES
 from ..constellations.constellation import Constellation
+from ..constellations.levels import distinct
 from . import forecast
 from .designs import fitted_design, steered
 from .forecast import Section
@@ -72,10 +73,15 @@ class PointsLayout(Layout):
         if len(ks) == 1:
             return ks[0]
         rate = Fraction(bits, self.room(ks[-1]).symbols)
+
+        def matched_with(k: int) -> Fraction:
+            return rate * self.room(k).symbols - k + self.room(k).label_bits
+
+        if len(self._distinct) < self.alphabet:  # the decoder may never tell the others apart
+            ks = [k for k in ks if self._distinct_carry(matched_with(k), self.room(k).values)] or ks
         needs: dict[int, Fraction] = {}
         for place, k in enumerate(ks):
-            room = self.room(k)
-            matched = rate * room.symbols - k + room.label_bits
+            room, matched = self.room(k), matched_with(k)
             if matched < room.values // 50 + 1:
                 return min(needs, key=needs.__getitem__, default=ks[max(place - 1, 0)])
             rate_loss = 0 if self.can_fill else room.values // 50
@@ -88,10 +94,11 @@ class PointsLayout(Layout):
     def _need(self, k: int, entropy: Fraction) -> Fraction:
         """The mean cost over the noise at the threshold, raised to some fixed power."""
         room, exponent = self.room(k), EXPONENTS[self.limit]
-        rarities = np.zeros(self.size, np.int64)
-        by_group = forecast.rarities_for(self._group_costs(), entropy)
-        for group, rarity in zip(self.groups, by_group, strict=True):
-            rarities[group] = rarity
+        rarities = np.full(self.size, forecast.RAREST)
+        used = self._group_costs(entropy, 1)
+        by_group = forecast.rarities_for(list(used.values()), entropy)
+        for group, rarity in zip(used, by_group, strict=True):
+            rarities[self.groups[group]] = rarity
         coordinates = np.array(list(self.points.grid.values()))
         plain, ranks = self._plain_points(), np.arange(1 << self.plain_levels)
         sections = (
@@ -102,9 +109,20 @@ class PointsLayout(Layout):
         cost = forecast.mean_of(sections, [costs, [costs[index] for index in plain]])
         return cost**2 / forecast.bearable_variance(sections, k, self.word.n) ** exponent
 
-    def _group_costs(self) -> list[int]:
+    @cached_property
+    def _distinct(self) -> list[int]:
+        return distinct(self.points.grid, self.groups, self.points.is_real)
+
+    def _distinct_carry(self, bits: Fraction, values: int) -> bool:
+        """With room for any matcher's rate loss."""
+        most = Fraction(exact.log2(len(self._distinct)), exact.ONE)
+        return len(self._distinct) > 1 and bits <= values * (most - Fraction(1, 50))
+
+    def _group_costs(self, bits: Fraction, values: int) -> dict[int, int]:
+        """Of the groups to send. A choice among those that coincide only uses up parity."""
         each = self.points.costs(EXPONENTS[self.limit])
-        return [sum(each[index] for index in group) for group in self.groups]
+        used = self._distinct if self._distinct_carry(bits, values) else range(self.alphabet)
+        return {group: sum(each[index] for index in self.groups[group]) for group in used}
 
     def _plain_points(self) -> list[int]:
         """The indices of those that unshaped symbols use: the lowest labels, a power of two."""
@@ -129,11 +147,17 @@ class PointsLayout(Layout):
                 f"matcher {matcher!r} has up to {MAX_ALPHABET} symbols, but these labels leave "
                 f"{self.alphabet} {self.unit}; use a number of points such as {1 << self.levels}"
             )
-        costs = self._group_costs()
+        used = self._group_costs(Fraction(m), values)
+        costs = list(used.values())
+
+        def over_all(target: list[Decimal]) -> tuple[Decimal, ...]:
+            shares = dict(zip(used, target, strict=True))
+            return tuple(shares.get(group, Decimal(0)) for group in range(self.alphabet))
+
         if matcher == "steered":
-            return steered(tuple(tilted(costs, Decimal(4)))).resized(values, m)
-        most = exact.log2(self.alphabet) / exact.ONE
-        return fitted_design(matcher, partial(with_entropy, costs), values, m, most)
+            return steered(over_all(tilted(costs, Decimal(4)))).resized(values, m)
+        most = exact.log2(len(used)) / exact.ONE
+        return fitted_design(matcher, lambda h: over_all(with_entropy(costs, h)), values, m, most)
 
     def codec(
         self, code: Code, design: Design | None, shares: Floats, order: Sequence[int]
