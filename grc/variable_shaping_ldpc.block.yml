@@ -87,7 +87,7 @@ documentation: |-
 
   DVB-S2: one of its 21 codes. Short frames have no rate 9/10.
 
-  5G NR: one code block of TS 38.212, with k up to 8448 and any larger n. Interleaver Bits applies the standard's bit interleaver for so many bits a symbol, such as 6 for 64-QAM.
+  5G NR: one code block of TS 38.212, with k up to 8448 and any larger n. Interleaver Bits applies the standard's bit interleaver for so many bits a symbol, such as 6 for 64-QAM. Leave it at 0 for a Shaping Link, which places the bits itself.
 
   A parity-check matrix: zeros and ones with a row for each check, and up to 65536 columns. Rows may be dependent. A file may be alist, .mat, .npy, .npz, CSV or text.
 

@@ -6,7 +6,6 @@ import pickle
 import numpy as np
 import pytest
 from gnuradio import digital, fec, shaping
-from gnuradio.shaping import _native
 
 from support import random_bits, run_bytes, tag, tags_of
 from support.codes import SHIFTS, ratios, regular_matrix
@@ -123,6 +122,12 @@ def test_the_stream_carries_each_new_code_to_the_decoder(rng):
         assert sink.data() == bits.ravel().tolist()
 
 
-def test_a_link_refuses_a_code_that_does_not_begin_with_its_data():
-    with pytest.raises(ValueError, match="begin with all its data"):
-        _native.Link(shaping.NrLdpc(500, 1000).codec, None, [0.5, 0.5], [1, 0])
+@pytest.mark.parametrize("name", ["nr 72", "shifts", "matrix"])
+def test_a_link_shapes_its_symbols_wherever_a_word_has_the_data(name, rng):
+    code = CODES[name][0]()
+    link = shaping.Link(shaping.Constellation("ook"), 0.6 * code.k / code.n, "steered", code=code)
+    bits = random_bits(rng, 50, link.payload_bits)
+    symbols = link.modulate(bits)
+    assert (symbols[:, : link.shaped_symbols].real > 0).mean() < 0.25
+    found, ok = link.demodulate(symbols, 0.01)
+    assert ok.all() and np.array_equal(found, bits)
