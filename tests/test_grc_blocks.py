@@ -120,6 +120,11 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
             else:
                 kind = "blocks_null_source" if port.is_sink else "blocks_null_sink"
                 other = drop(canvas, kind, type=port.dtype, vlen=str(port.vlen))
+                if port.is_sink:  # endless zeros to every block would starve the slowest
+                    shape = {"type": port.dtype, "vlen": str(port.vlen)}
+                    head = drop(canvas, "blocks_head", num_items=str(500_000 // port.vlen), **shape)
+                    canvas.connect(other.sources[0], head.sinks[0])
+                    other = head
             canvas.connect(*((other.sources[0], port) if port.is_sink else (port, other.sinks[0])))
             if port.domain == "stream" and port.is_source and key not in SILENT_ON_ZEROS:
                 conditions.append(f"{other.name}.nitems_read(0) > 0")
