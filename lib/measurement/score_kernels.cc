@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A demapper that knows what was sent: a symbol in each lane, and one exponential for each point.
+// A demapper that knows what was sent, with a symbol in each lane.
 #include <gnuradio/shaping/measurement.h>
 
 #include "aligned.h"
+#include "measurement/score_grid.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -62,32 +63,93 @@ HWY_INLINE floats squared_distance(floats across, floats up)
     return hn::MulAdd(across, across, hn::Mul(up, up));
 }
 
-struct likeliest {
-    floats metric; // log2 of its probability, but for a constant
-    floats label;
+// A vector of symbols, with the channel divided out.
+struct symbols {
+    floats in_phase, quadrature, sharpness;
+    floats across, up; // from the point that was sent
+    floats log2_prior, label;
 };
 
-// Writes a vector for each label: its probability, over that of the likeliest one.
-HWY_INLINE likeliest weigh_points(const std::vector<std::complex<float>>& points,
-                                  const float* log2_priors, floats in_phase, floats quadrature,
-                                  floats sharpness, float* weights)
+// Both ways of weighing write a vector for each label: its probability, but for a factor.
+struct sent_point {
+    floats weight;
+    hn::Mask<decltype(d)> is_likeliest;
+};
+
+// With an exponential for each point.
+HWY_INLINE sent_point weigh_points(const score_model& model, const symbols& in, float* weights)
 {
-    const size_t size = points.size();
-    const std::complex<float>* point = points.data();
-    likeliest best{hn::Set(d, -3e38F), hn::Zero(d)};
-    auto label = hn::Zero(d);
+    const size_t size = model.points.size();
+    const std::complex<float>* point = model.points.data();
+    const float* log2_priors = model.log2_priors;
+    auto best = hn::Set(d, -3e38F), best_label = hn::Zero(d), label = best_label;
     for (size_t i = 0; i < size; ++i) {
-        const auto distance = squared_distance(hn::Sub(in_phase, hn::Set(d, point[i].real())),
-                                               hn::Sub(quadrature, hn::Set(d, point[i].imag())));
-        const auto metric = hn::NegMulAdd(distance, sharpness, hn::Set(d, log2_priors[i]));
-        best.label = hn::IfThenElse(hn::Gt(metric, best.metric), label, best.label);
-        best.metric = hn::Max(best.metric, metric);
+        const auto distance = squared_distance(hn::Sub(in.in_phase, hn::Set(d, point[i].real())),
+                                               hn::Sub(in.quadrature, hn::Set(d, point[i].imag())));
+        const auto metric = hn::NegMulAdd(distance, in.sharpness, hn::Set(d, log2_priors[i]));
+        best_label = hn::IfThenElse(hn::Gt(metric, best), label, best_label);
+        best = hn::Max(best, metric);
         label = hn::Add(label, hn::Set(d, 1));
         hn::Store(metric, d, weights + i * lanes);
     }
     for (float* own = weights; own != weights + size * lanes; own += lanes)
-        hn::Store(weight(hn::Sub(hn::Load(d, own), best.metric)), d, own);
-    return best;
+        hn::Store(weight(hn::Sub(hn::Load(d, own), best)), d, own);
+    const auto is_likeliest = hn::Eq(best_label, in.label);
+    const auto metric =
+        hn::NegMulAdd(squared_distance(in.across, in.up), in.sharpness, in.log2_prior);
+    return {weight(hn::IfThenZeroElse(is_likeliest, hn::Min(hn::Sub(metric, best), hn::Zero(d)))),
+            is_likeliest};
+}
+
+// Writes the likelihood of each level of I or of Q, and returns that of the one `apart`. They run
+// from 2^-30 to 2^30, so that a product of two and a prior stays a normal number.
+HWY_INLINE floats weigh_levels(const std::vector<float>& levels, floats values, floats apart,
+                               floats sharpness, float* likelihoods)
+{
+    auto least = hn::Set(d, 3e38F);
+    for (const float level : levels)
+        least = hn::Min(least, hn::Abs(hn::Sub(values, hn::Set(d, level))));
+    for (const float level : levels) {
+        const auto own = hn::Abs(hn::Sub(values, hn::Set(d, level)));
+        const auto nearer = hn::Mul(hn::Sub(least, own), hn::Add(least, own));
+        hn::Store(hn::Mul(weight(hn::Mul(nearer, sharpness)), hn::Set(d, 0x1p30F)), d, likelihoods);
+        likelihoods += lanes;
+    }
+    const auto nearer = hn::Mul(hn::Sub(least, hn::Abs(apart)), hn::Add(least, hn::Abs(apart)));
+    return hn::Mul(weight(hn::Mul(nearer, sharpness)), hn::Set(d, 0x1p30F));
+}
+
+// With an exponential for each row and column of a grid.
+HWY_INLINE sent_point weigh_grid(const score_grid& grid, const symbols& in, float* weights)
+{
+    float* columns = weights + grid.cells.size() * lanes;
+    float* rows = columns + grid.in_phase.size() * lanes;
+    const auto own =
+        hn::Mul(weigh_levels(grid.in_phase, in.in_phase, in.across, in.sharpness, columns),
+                weigh_levels(grid.quadrature, in.quadrature, in.up, in.sharpness, rows));
+    auto best = hn::Zero(d);
+    const score_grid::cell* cell = grid.cells.data();
+    const float* rows_end = rows + grid.quadrature.size() * lanes;
+    for (const float* column = columns; column != rows; column += lanes) {
+        const auto of_column = hn::Load(d, column);
+        for (const float* row = rows; row != rows_end; row += lanes, ++cell) {
+            const auto product =
+                hn::Mul(hn::Mul(of_column, hn::Load(d, row)), hn::Set(d, cell->prior));
+            best = hn::Max(best, product);
+            hn::Store(product, d, weights + cell->label * lanes);
+        }
+    }
+    // Of points that are alike, as all may be for an erased symbol, only one is decided for.
+    const auto sent = hn::Mul(own, weight(in.log2_prior));
+    const auto is_known = hn::Gt(in.sharpness, hn::Zero(d));
+    const auto may_win = hn::Or(is_known, hn::Eq(in.label, hn::Set(d, grid.likeliest_label)));
+    return {sent, hn::And(may_win, hn::Ge(sent, hn::Mul(best, hn::Set(d, 0.99999F))))};
+}
+
+// In nats, and no more than 60 bits.
+HWY_INLINE floats doubt_of(floats right, floats all)
+{
+    return logarithm(hn::Min(hn::Max(hn::Div(all, right), hn::Set(d, 1)), hn::Set(d, 0x1p60F)));
 }
 
 struct bit_outcome {
@@ -111,7 +173,7 @@ HWY_INLINE bit_outcome judge_bits(float* weights, size_t size, integers label)
         const auto is_one = hn::RebindMask(d, hn::TestBit(label, hn::Set(di, 1)));
         const auto right = hn::IfThenElse(is_one, one, zero);
         const auto is_wrong = hn::Xor(hn::Gt(one, zero), is_one);
-        outcome.doubt = hn::Add(outcome.doubt, logarithm(hn::Div(hn::Add(zero, one), right)));
+        outcome.doubt = hn::Add(outcome.doubt, doubt_of(right, hn::Add(zero, one)));
         outcome.errors = hn::Add(outcome.errors, hn::IfThenElseZero(is_wrong, hn::Set(d, 1)));
         label = hn::ShiftRight<1>(label);
     }
@@ -123,47 +185,50 @@ HWY_INLINE floats within_reach(floats values)
     return hn::Min(hn::Max(values, hn::Set(d, -1000)), hn::Set(d, 1000));
 }
 
-HWY_INLINE void score_batch(const std::vector<std::complex<float>>& points,
-                            const float* log2_priors, bool real, const columns& in, size_t count,
-                            float* weights, pair_scores& sums)
+HWY_INLINE void score_batch(const score_model& model, const score_grid& grid, const columns& in,
+                            size_t count, float* weights, pair_scores& sums)
 {
     const auto none = hn::Zero(d);
     doubt_sums bitwise{none, none, none, none}, symbolwise{none, none, none, none};
     auto bit_errors = none, squared_bit_errors = none, symbol_errors = none;
     auto squared_noise = none, error_energy = none;
     const auto to_bits = hn::Set(d, log2_e);
+    const auto cosine = hn::Set(d, model.inverse_gain.real());
+    const auto sine = hn::Set(d, model.inverse_gain.imag());
     for (size_t at = 0; at < count; at += lanes) {
-        const auto share = hn::Load(d, in.share + at), log2_prior = hn::Load(d, in.log2_prior + at);
-        const auto sharpness = hn::Load(d, in.sharpness + at);
-        const auto in_phase = within_reach(hn::Load(d, in.in_phase + at));
-        const auto whole_quadrature = within_reach(hn::Load(d, in.quadrature + at));
-        const auto quadrature = real ? hn::Zero(d) : whole_quadrature;
+        const auto i = hn::Sub(hn::Load(d, in.in_phase + at), hn::Set(d, model.offset.real()));
+        const auto q = hn::Sub(hn::Load(d, in.quadrature + at), hn::Set(d, model.offset.imag()));
+        const auto in_phase = within_reach(hn::NegMulAdd(q, sine, hn::Mul(i, cosine)));
+        const auto whole_quadrature = within_reach(hn::MulAdd(q, cosine, hn::Mul(i, sine)));
+        const auto quadrature = model.real ? none : whole_quadrature;
+        const auto sent_quadrature = hn::Load(d, in.sent_quadrature + at);
+        const auto share = hn::Load(d, in.share + at);
         const auto label = hn::Load(di, in.label + at);
+        const symbols own{in_phase,
+                          quadrature,
+                          hn::Min(hn::Load(d, in.sharpness + at), hn::Set(d, 1e15F)),
+                          hn::Sub(in_phase, hn::Load(d, in.sent_in_phase + at)),
+                          hn::Sub(quadrature, sent_quadrature),
+                          hn::Load(d, in.log2_prior + at),
+                          hn::ConvertTo(d, label)};
 
-        const auto best =
-            weigh_points(points, log2_priors, in_phase, quadrature, sharpness, weights);
-        const auto bits = judge_bits(weights, points.size(), label);
-        bitwise.add(hn::Mul(bits.doubt, to_bits), log2_prior, share);
+        const auto sent =
+            grid.cells.empty() ? weigh_points(model, own, weights) : weigh_grid(grid, own, weights);
+        const auto bits = judge_bits(weights, model.points.size(), label);
+        bitwise.add(hn::Mul(bits.doubt, to_bits), own.log2_prior, share);
+        symbolwise.add(hn::Mul(doubt_of(sent.weight, hn::Load(d, weights)), to_bits),
+                       own.log2_prior, share);
         const auto wrong_bits = hn::Mul(bits.errors, share);
         bit_errors = hn::Add(bit_errors, wrong_bits);
         squared_bit_errors = hn::MulAdd(wrong_bits, wrong_bits, squared_bit_errors);
+        symbol_errors = hn::Add(symbol_errors, hn::IfThenZeroElse(sent.is_likeliest, share));
 
-        const auto across = hn::Sub(in_phase, hn::Load(d, in.sent_in_phase + at));
-        const auto sent_quadrature = hn::Load(d, in.sent_quadrature + at);
-        const auto distance = squared_distance(across, hn::Sub(quadrature, sent_quadrature));
-        const auto is_right = hn::Eq(best.label, hn::ConvertTo(d, label));
-        const auto behind = hn::Sub(best.metric, hn::NegMulAdd(distance, sharpness, log2_prior));
-        const auto capped = hn::IfThenZeroElse(is_right, hn::Min(behind, hn::Set(d, 60)));
-        symbolwise.add(hn::MulAdd(logarithm(hn::Load(d, weights)), to_bits, capped), log2_prior,
-                       share);
-        symbol_errors = hn::Add(symbol_errors, hn::IfThenZeroElse(is_right, share));
-
-        const auto noise =
-            hn::Mul(hn::Mul(distance, sharpness), hn::Set(d, (real ? 2 : 1) / log2_e));
+        const auto noise = hn::Mul(hn::Mul(squared_distance(own.across, own.up), own.sharpness),
+                                   hn::Set(d, (model.real ? 2 : 1) / log2_e));
         squared_noise = hn::MulAdd(noise, noise, squared_noise);
-        const auto error = squared_distance(across, hn::Sub(whole_quadrature, sent_quadrature));
+        const auto error = squared_distance(own.across, hn::Sub(whole_quadrature, sent_quadrature));
         error_energy =
-            hn::Add(error_energy, hn::IfThenElseZero(hn::Gt(sharpness, hn::Zero(d)), error));
+            hn::Add(error_energy, hn::IfThenElseZero(hn::Gt(own.sharpness, none), error));
     }
     add_to(sums.bitwise, bitwise);
     add_to(sums.symbolwise, symbolwise);
@@ -176,35 +241,36 @@ HWY_INLINE void score_batch(const std::vector<std::complex<float>>& points,
 
 } // namespace
 
-void score_pairs(const std::vector<std::complex<float>>& points, const float* log2_priors,
-                 bool real, float noise_variance, const symbol_pairs& pairs, pair_scores& sums)
+void score_pairs(const score_model& model, const score_grid& grid, const symbol_pairs& pairs,
+                 pair_scores& sums)
 {
+    const size_t size = model.points.size();
     thread_local aligned_vector<float> scratch;
-    scratch.resize(std::max(scratch.size(), points.size() * lanes));
-    const float sharpness = log2_e / noise_variance;
-    const std::complex<float>* point = points.data();
-    const size_t size = points.size();
+    scratch.resize(std::max(scratch.size(), (2 * size + 1) * lanes));
+    const float sharpness = log2_e / model.noise_variance;
+    const std::complex<float>* point = model.points.data();
+    const float* log2_priors = model.log2_priors;
     columns in;
     for (size_t first = 0; first < pairs.count; first += batch) {
         const size_t count = std::min(batch, pairs.count - first);
-        const size_t padded = (count + lanes - 1) / lanes * lanes;
-        for (size_t i = 0; i < padded; ++i) {
-            const bool present = i < count && pairs.labels[first + i] < size;
-            const size_t label = present ? pairs.labels[first + i] : 0;
-            const std::complex<float> received = present ? pairs.received[first + i] : 0;
-            float own_weight = present ? 1 : 0;
-            if (present && pairs.weights != nullptr)
-                own_weight = pairs.weights[first + i];
-            in.in_phase[i] = received.real();
-            in.quadrature[i] = received.imag();
-            in.sharpness[i] = std::min(sharpness * own_weight, 1e15F);
-            in.share[i] = present ? 1 : 0;
-            in.sent_in_phase[i] = point[label].real();
-            in.sent_quadrature[i] = point[label].imag();
-            in.log2_prior[i] = log2_priors[label];
-            in.label[i] = static_cast<int32_t>(label);
+        const uint16_t* labels = pairs.labels + first;
+        for (size_t i = 0; i < count; ++i) {
+            in.in_phase[i] = pairs.received[first + i].real();
+            in.quadrature[i] = pairs.received[first + i].imag();
+            in.share[i] = labels[i] < size ? 1 : 0;
+            in.label[i] = labels[i] < size ? labels[i] : 0;
         }
-        score_batch(points, log2_priors, real, in, count, scratch.data(), sums);
+        for (size_t i = count; i % lanes != 0; ++i)
+            in.in_phase[i] = in.quadrature[i] = in.share[i] = in.label[i] = 0;
+        for (size_t i = 0; i < (count + lanes - 1) / lanes * lanes; ++i) {
+            in.sharpness[i] = sharpness * in.share[i];
+            in.sent_in_phase[i] = point[in.label[i]].real();
+            in.sent_quadrature[i] = point[in.label[i]].imag();
+            in.log2_prior[i] = log2_priors[in.label[i]];
+        }
+        for (size_t i = 0; pairs.weights != nullptr && i < count; ++i)
+            in.sharpness[i] *= pairs.weights[first + i];
+        score_batch(model, grid, in, count, scratch.data(), sums);
     }
 }
 
@@ -217,16 +283,15 @@ namespace gr::shaping
 
 HWY_EXPORT(score_pairs);
 
-pair_scores scores_of(const std::vector<std::complex<float>>& points, const float* log2_priors,
-                      bool real, float noise_variance, const symbol_pairs& pairs)
+pair_scores scores_of(const score_model& model, const symbol_pairs& pairs)
 {
-    const size_t size = points.size();
+    const size_t size = model.points.size();
     if (size < 2 || size > 4096 || (size & (size - 1)) != 0)
         throw std::invalid_argument("points must be 2, 4, 8, ... 4096, one for each label");
-    if (!(noise_variance > 0))
+    if (!(model.noise_variance > 0))
         throw std::invalid_argument("noise_variance must be positive, such as 0.01");
     pair_scores sums;
-    HWY_DYNAMIC_DISPATCH(score_pairs)(points, log2_priors, real, noise_variance, pairs, sums);
+    HWY_DYNAMIC_DISPATCH(score_pairs)(model, grid_of(model), pairs, sums);
     return sums;
 }
 

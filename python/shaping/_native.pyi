@@ -311,7 +311,7 @@ def pair_scores(
     points: Samples,
     log2_priors: NDArray[np.float32],
     real: bool,
-    variances: NDArray[np.float32],
+    channels: Samples,
     labels: NDArray[np.uint16],
     received: Samples,
     weights: NDArray[np.float32] | None,

@@ -51,6 +51,7 @@ FILES = {
 }
 TABLES = [
     lambda y: lines("{},{}", y),
+    lambda y: lines("{},{}", y, "I,Q\nV,V\n"),
     lambda y: lines("{2},{1},{0}", y, "Capture 7\n\ntime (s),Q,I\n"),
     lambda y: lines("{};{}", y, "re;im\n", comma=True, encoding="utf-16"),
     lambda y: lines('"{}","{}"', y, comma=True),
@@ -107,7 +108,8 @@ def test_the_table_the_parts_and_the_plot(capsys, symbols):
         ("y.csv", lambda y: lines("{},{}", y, "magnitude,phase\n"), "pick one"),
         ("y.csv", lambda y: Path("y.csv").write_text("1,25\n3,5\n" * 300), "decimal comma"),
         ("y.csv", lambda y: Path("y.csv").write_text("1.5,2\n" * 300 + "1,\n"), "line 301"),
-        ("y.csv", lambda y: Path("y.csv").touch(), "no numbers"),
+        ("y.csv", lambda y: Path("y.csv").touch(), "no rows of numbers"),
+        ("y.csv", lambda y: lines("{},{}", y, "I,Q\nn/a,0.5\n"), "line 2 has 'n/a'"),
         ("none.csv:I", lambda y: None, "No such file"),
     ],
 )

@@ -72,12 +72,16 @@ struct pair_scores {
     double error_energy = 0;  ///< |y - x|^2, where there is some weight
 };
 
-/// The receiver assumes Gaussian noise of `noise_variance` over a symbol's weight. `log2_priors`
-/// has one for each point. If `real`, the points lie on the real axis and Q is not looked at.
-/// All values must be finite. Throws std::invalid_argument unless there are 2, 4, 8, ... 4096
-/// points.
-SHAPING_API pair_scores scores_of(const std::vector<std::complex<float>>& points,
-                                  const float* log2_priors, bool real, float noise_variance,
-                                  const symbol_pairs& pairs);
+/// What the receiver assumes. All values must be finite.
+struct score_model {
+    const std::vector<std::complex<float>>& points; ///< 2, 4, 8, ... 4096, by label
+    const float* log2_priors;                       ///< one for each point
+    bool real; ///< the points lie on the real axis, and Q is not looked at
+    std::complex<float> offset, inverse_gain; ///< x is near (y - offset) inverse_gain
+    float noise_variance;                     ///< of that, for Gaussian noise at the weight 1
+};
+
+/// Throws std::invalid_argument for another number of points.
+SHAPING_API pair_scores scores_of(const score_model& model, const symbol_pairs& pairs);
 
 } // namespace gr::shaping

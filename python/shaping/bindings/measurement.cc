@@ -67,17 +67,21 @@ void bind_measurement(py::module& module)
                                    });
                });
 
+    // `channels` has a row for each row of symbols: the offset, the inverse gain and the variance.
     module.def("pair_scores", [](const array<sample>& points, const array<float>& log2_priors,
-                                 bool real, const array<float>& variances,
+                                 bool real, const array<sample>& channels,
                                  const array<uint16_t>& labels, const array<sample>& received,
                                  const std::optional<array<float>>& weights) {
-        const auto rows = static_cast<py::ssize_t>(rows_of(log2_priors, points.size()));
-        if (labels.ndim() != 2 || rows != labels.shape(0) || rows != variances.size())
-            throw py::value_error("expected priors and a variance for each row");
+        const size_t rows = rows_of(log2_priors, points.size());
+        if (rows_of(channels, 3) != rows || labels.ndim() != 2 ||
+            rows_of(labels, labels.shape(1)) != rows)
+            throw py::value_error("expected priors and a channel for each row");
         return sum_rows(labels, received, weights,
                         [&, own = list_of(points)](size_t row, const symbol_pairs& pairs) {
-                            return scores_of(own, log2_priors.data() + row * own.size(), real,
-                                             variances.data()[row], pairs);
+                            const sample* channel = channels.data() + 3 * row;
+                            return scores_of({own, log2_priors.data() + row * own.size(), real,
+                                              channel[0], channel[1], channel[2].real()},
+                                             pairs);
                         });
     });
 }

@@ -181,13 +181,15 @@ def _draw(result: Measurement, symbols: tuple[Points, Points], path: str) -> Non
 
 def _draw_symbols(axes: Any, received: Points, points: Points, is_real: bool) -> None:
     received = received[np.isfinite(received)]
-    reach = 1.1 * max(abs(points.real).max(), abs(points.imag).max()) + 0.4
     if is_real:
         largest = points[abs(points).argmax()]
         turn = np.exp(-1j * (np.angle(largest * largest) / 2))
-        axes.hist((received * turn).real, 150, (-reach, reach), density=True)
+        levels = (received * turn).real
+        span = tuple(np.quantile(levels, [0.0005, 0.9995]))
+        axes.hist(levels, min(len(levels) // 20, 150), span, density=True)
         axes.set(xlabel="Received level", ylabel="Density")
         return
+    reach = 1.1 * max(abs(points.real).max(), abs(points.imag).max()) + 0.4
     axes.plot(received.real, received.imag, ".", markersize=1, alpha=0.4, rasterized=True)
     axes.plot(points.real, points.imag, "k+", markersize=4)
     axes.set(xlabel="I", ylabel="Q", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")

@@ -54,7 +54,7 @@ def find_match(sent: Symbols, received: Symbols, is_real: bool, carriers: int = 
         for lag in (0,) if is_far and carriers == 1 else (0, carriers):
             views = [View(conjugate, lag) for conjugate in conjugates[: 1 if is_far else 2]]
             best = None
-            for match in (_scan(sent, received, v, t, reach) for t in templates for v in views):
+            for match in (_scan(sent, received, v, t, reach) for v in views for t in templates):
                 if match.score > max(least_score, 1.2 * best.score if best else 0):
                     best = match
                 if best and best.is_strong:

@@ -155,7 +155,8 @@ class Labeller:
 
     def __init__(self, reference: Reference, sample: Samples) -> None:
         self._reference = reference
-        self.scale = _scale(reference, np.unique(sample).astype(complex))
+        values = np.unique(sample.view(np.uint64)).view(np.complex64)  # faster than as complex
+        self.scale = _scale(reference, np.unique(values).astype(complex))
         points = reference.by_label(reference.points[reference.labels] * self.scale, np.nan)
         self._finder = _native.PointFinder(
             points.astype(np.complex64), reference.tolerance * abs(self.scale)
@@ -188,10 +189,7 @@ def _scale(reference: Reference, values: NDArray[np.complex128]) -> complex:
     points = np.unique(reference.points[reference.labels]).astype(complex)
     if not values.any():
         raise ValueError("sent starts with nothing but zeros; leave out any padding")
-    if len(values) < 4 * len(points):  # symbols that were rounded alike: none may be left out
-        tried = np.random.default_rng(0).permutation(values)
-    else:
-        tried = np.random.default_rng(0).choice(values, 4 * len(points))
+    tried = np.random.default_rng(0).permutation(values)[: 4 * len(points)]
     for scale in _candidates(values[abs(values).argmax()], points, reference.unit):
         nearest = []
         for part in np.split(tried / scale, [2, 8, *range(64, len(tried), 64)]):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..arguments import Floats, Samples
-from .fit import Fit, Moments, fitted
+from .fit import Moments, fitted
 from .reference import Counts, Labeller, Labels, Reference, entropies, is_typical
 from .steadiness import BLOCK, Drift, Dropouts
 from .streams import Symbols, Weights
@@ -93,6 +93,8 @@ class Span:
         self._held = list(aligned.pieces(span)) if len(span) <= _HELD else None
         self._reference = reference = aligned.reference
         self.drift = Drift(len(span))
+        self._unjudged: list[Floats] = []
+        self._judged = span.start
         self.counts = np.zeros((aligned.carriers, reference.size), np.int64)
         sums = np.zeros((aligned.carriers, 12))
         for piece in self._pieces():
@@ -108,10 +110,16 @@ class Span:
         return self._aligned.pieces(self._span) if self._held is None else iter(self._held)
 
     def _watch(self, piece: Piece) -> Floats:
+        """Blocks are judged many at a time, which is faster."""
         blocks = _native.pair_moments(self._reference.points, *piece.in_rows(BLOCK))
-        sums = Moments(blocks)
-        self.drift.add(blocks, sums)
-        self._dropouts.add(blocks, sums, piece.first)
+        self._unjudged.append(blocks)
+        end = piece.first + len(piece.labels)
+        if end == self._span.stop or end - self._judged >= _HELD:
+            joined = np.concatenate(self._unjudged)
+            sums = Moments(joined)
+            self.drift.add(joined, sums)
+            self._dropouts.add(joined, sums, self._judged)
+            self._unjudged, self._judged = [], end
         return blocks
 
     def is_related(self) -> bool:
@@ -174,21 +182,16 @@ class Span:
         log2_priors = np.log2(priors.clip(1e-18))
         log2_priors[priors == 0] = -1e4
         log2_priors[(priors == 0) & (self.counts > 0)] = -60
-        tables = log2_priors.astype(np.float32), reference.is_real, fit.variance.astype(np.float32)
+        inverse = np.where(fit.variance < 1e30, 1 / fit.gain, 0)
+        channels = np.stack([fit.offset, inverse, fit.variance], 1).astype(np.complex64)
+        model = reference.points, log2_priors.astype(np.float32), reference.is_real, channels
         scores = np.zeros((carriers, 13))
         for piece in self._pieces():
-            piece = _equalised(piece, fit)
-            if carriers > 1:
+            scores += _native.pair_scores(*model, *piece.by_carrier(carriers))
+            if carriers > 1:  # only now can carriers share a block
+                received = (piece.received - piece.each(channels[:, 0])) * piece.each(channels[:, 1])
                 weights = piece.each((fit.variance.min() / fit.variance).astype(np.float32))
-                own = weights if piece.weights is None else weights * piece.weights
-                self._watch(piece._replace(weights=own))
-            scores += _native.pair_scores(reference.points, *tables, *piece.by_carrier(carriers))
+                if piece.weights is not None:
+                    weights = weights * piece.weights
+                self._watch(Piece(piece.first, piece.labels, received, weights))
         return scores
-
-
-def _equalised(piece: Piece, fit: Fit) -> Piece:
-    received = piece.received
-    if fit.offset.any():
-        received = received - piece.each(fit.offset.astype(np.complex64))
-    inverse = np.where(fit.variance < 1e30, 1 / fit.gain, 0).astype(np.complex64)
-    return piece._replace(received=received * piece.each(inverse))

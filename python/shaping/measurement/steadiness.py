@@ -35,6 +35,8 @@ def fast_spin(sent: Samples, received: Samples, carriers: int) -> float:
     rows = len(sent) // carriers
     products = (received / (abs(received).max() + 1e-37)) * (sent - sent.mean()).conj()
     products = products[: rows * carriers].reshape(rows, carriers)
+    if (abs(products.sum(0)) ** 2).sum() > 0.6 * (abs(products).sum(0) ** 2).sum():
+        return 0.0  # no other frequency can be twice as strong
     power = (abs(fft.fft(products, 2 * rows, axis=0)) ** 2).sum(1)
     floor, peak = power.mean(), int(power.argmax())
     stands_out = power[peak] > floor * (1 + 8 / math.sqrt(carriers) + 25 / carriers)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..files import decode_text, encoding_of
 from ..targets.point_columns import role_of
+from ..targets.point_text import SHEET_ERROR, is_header
 
 _Line = tuple[int, str]
 
@@ -23,6 +24,7 @@ _SAMPLE = 200
 _PIECE = 1 << 14
 _LONGEST_COLUMNS = 32  # a line with more is a row of symbols
 _IMAGINARY_PART = re.compile(r"(?<=[\d.])\s*([+-])\s*(?=[\d.,]+(?:[eE][+-]?\d+)?[ijIJ](?!\w))")
+_COMMENT = re.compile(rf"(?!{SHEET_ERROR})[#%]|```", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?")
 
 
@@ -86,33 +88,55 @@ def table_pieces(path: str, part: str) -> Iterator[NDArray[Any]]:
     """`part` names one column, or two for I and Q, by their headers or their numbers from 1."""
     lines = _lines(path)
     sample = list(itertools.islice(lines, _SAMPLE))
-    plain = [line for _, line in sample if not line.startswith(("#", "%"))]
+    plain = [line for _, line in sample if not _COMMENT.match(line)]
     form = _form_of(plain, bool(part))
-    shapes = Counter(filter(None, map(form.numbers, plain)))
-    if not shapes:
-        raise ValueError("it has no numbers; a table needs a symbol on each line, such as 0.7,-0.7")
-    numeric = max(shapes, key=lambda shape: (shapes[shape], len(shape)))
+    shapes = [shape for shape in map(form.numbers, plain) if shape]
+    uses = Counter(itertools.chain(*shapes))
+    numeric = tuple(sorted(at for at in uses if uses[at] > len(shapes) / 4))
+    rows = [form.cells(line) for line in plain if numeric and form.numbers(line) == numeric]
+    if not rows:
+        raise ValueError("it has no rows of numbers; give a symbol on each line, such as 0.7,-0.7")
     first = next(at for at, (_, line) in enumerate(sample) if form.numbers(line) == numeric)
-    rows = [form.cells(line) for line in plain if form.numbers(line) == numeric]
     if len(numeric) > _LONGEST_COLUMNS and not part:
         yield _from_rows(form, sample[first:])
         return
 
-    header = sample[first - 1][1] if first else ""
-    names = [name.strip(" \t\"'") for name in form.cells(header.lstrip("#% "))]
-    if len(names) <= numeric[-1] or (form.separator is None and len(names) != len(rows[0])):
-        names = []  # a title
+    while first and _is_damaged_row(form, sample[first - 1][1], len(rows[0])):
+        first -= 1
+    header, names = _header(form, [line for _, line in sample[:first]], numeric[-1], len(rows[0]))
     values = {at: np.array([_number(row[at]) for row in rows], complex) for at in numeric}
     columns = _picked(part, names, values) if part else _usual(names, values, path)
     body = (
         (number, line)
         for number, line in itertools.chain(sample[first:], lines)
-        if line != header and not re.match(r"[#%](?![A-Z/0]{3,}[!?]?(?:$|[,;\t]))", line)
+        if line != header and not _COMMENT.match(line)
     )
     while piece := list(itertools.islice(body, _PIECE)):
         table = [(number, form.cells(line)) for number, line in piece]
+        for at in numeric:  # such as "Total" under a counter
+            _column(table[-1:], at, len(rows[0]))
         parts = [_column(table, at, len(rows[0])) for at in columns]
         yield parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
+
+
+def _is_damaged_row(form: _Form, line: str, width: int) -> bool:
+    """Of a line before the first good one. It must not be passed over as a header."""
+    cells = form.cells(line)
+    is_from_pandas = cells == ["", *map(str, range(width - 1))]
+    if _COMMENT.match(line) or len(cells) != width or is_from_pandas:
+        return False
+    return not is_header(line.lower()) and bool(re.search(r"\w", line))
+
+
+def _header(form: _Form, lines: list[str], last_used: int, width: int) -> tuple[str, list[str]]:
+    """The line that names the columns, and those names. A line of units may follow it."""
+    found = []
+    for line in reversed(lines[-2:]):
+        names = [name.strip(" \t\"'") for name in form.cells(line.lstrip("#% "))]
+        if len(names) == width or (form.separator and len(names) > last_used):
+            found.append((line, names))
+    with_axes = [own for own in found if {"i", "q"} <= set(map(role_of, own[1]))]
+    return (with_axes or found or [("", [])])[0]
 
 
 def _form_of(lines: list[str], has_part: bool) -> _Form:
