@@ -3,9 +3,11 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from support.air import HACKRF, USRP, finish
+from support.sweeps import sweep
 
 # The stand-ins' air gives an SNR of 14.5 dB at this amplitude.
 SWEEP = ("--span", 3, "--frames", 4, "--amplitude", 0.075)
@@ -35,6 +37,16 @@ def test_one_radio_hears_itself(air, radio):
     gains = ("--tx-gain", 7, "--rx-gain", 21)
     check(air.start("gr_shaping", "sweep", "loop", "--json", *SWEEP, *radio, *SLOW, *gains))
     assert (air.settings("tx")["gain"], air.settings("rx")["gain"]) == (7, 21)
+
+
+@pytest.mark.realtime
+def test_a_hackrf_gets_its_samples_rounded_and_not_cut_towards_zero(air):
+    words = ("sweep", "send", "--span", 3, "--step", 1, "--frames", 1, *HACKRF)
+    assert finish(air.start("gr_shaping", *words))[0] == 0
+    wanted = 127 * sweep(step=1, frames=1)[1].view(np.float32)
+    sent = np.trim_zeros(np.fromfile(air.folder / "air", np.int8), "f")
+    first = np.flatnonzero(np.rint(wanted))[0]
+    assert abs(sent[:100_000] - wanted[first:][:100_000]).max() < 0.501
 
 
 def test_silence_ends_at_the_timeout(air):

@@ -26,7 +26,7 @@ def open_soapy(radio: Radio) -> list[gr.basic_block]:
 
     driver = radio.preset.driver
     device = ",".join(filter(None, (driver and f"driver={driver}", radio.args)))
-    in_bytes = driver == "hackrf" and not radio.transmit
+    in_bytes = driver == "hackrf"
     make = soapy.sink if radio.transmit else soapy.source
     block = make(device, "sc8" if in_bytes else "fc32", 1, "", "", [""], [""])
     _tune(block, radio)
@@ -37,6 +37,9 @@ def open_soapy(radio: Radio) -> list[gr.basic_block]:
     else:
         gains = block.get_gain_range(0)
         block.set_gain(0, radio.gain_within(gains.minimum(), gains.maximum()))
+    if in_bytes and radio.transmit:
+        # The driver's own conversion cuts towards zero, which harms weak, shaped signals.
+        return [block, blocks.complex_to_interleaved_char(True, 127)]
     if in_bytes:
         # SoapyHackRF overwrites the wrong buffer if one is held while the next arrives. So each is
         # taken whole, and as it is, which takes microseconds.
