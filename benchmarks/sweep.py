@@ -58,7 +58,7 @@ def sweep(name, seed):
         seconds += time.thread_time() - start
     tally.finish()
     result = SweepResult(tally)
-    found = "; ".join([*result.lines()[len(plan.modes) :], *result.warnings, result.problem])
+    found = "; ".join([*result.gain_lines(), *result.warnings, result.problem])
     print(
         f"  {name}, seed {seed}: {found}{done / 1e7:.1f} s at 10 MS/s, {seconds:.1f} s to receive"
     )

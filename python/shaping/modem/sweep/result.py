@@ -104,15 +104,23 @@ class SweepResult:
         }
 
     def lines(self) -> list[str]:
-        """The thresholds and gains that were found."""
-        lines, together = [], f", from {len(self._sweeps)} sweeps" if self._sweeps[1:] else ""
+        """The range of SNR, and the thresholds and gains that were found."""
+        if not self.curves:
+            return []
+        snrs = [step.snr_db for step in self.curves[-1].steps]
+        together = f", in {len(self._sweeps)} sweeps" if self._sweeps[1:] else ""
+        lines = [f"the {self.axis} went from {max(snrs):.1f} to {min(snrs):.1f} dB{together}"]
         for curve in self.curves:
             frames = sum(step.counts[curve.mode.name].frames for step in curve.steps)
             found = _threshold(curve)
             where = (
                 f"FER {FER:g} at a measured {self.axis} of {_text(found)}" if found else "missed"
             )
-            lines.append(f"{curve.mode}: {where}; {frames} frames{together}")
+            lines.append(f"{curve.mode}: {where}; {frames} frames")
+        return lines + self.gain_lines()
+
+    def gain_lines(self) -> list[str]:
+        lines = []
         if self.reduction_gain:
             lines.append(f"gain of peak reduction: {_text(self.reduction_gain)}")
         if self.gain:
@@ -148,7 +156,7 @@ class SweepResult:
         for axes in (errors, rates):
             axes.set(xlabel=f"measured {self.axis} (dB)")
             axes.grid(alpha=0.3)
-        gains = self.lines()[len(self.curves) :]
+        gains = self.gain_lines()
         figure.suptitle(";  ".join(gains) or "the span missed a waterfall", fontsize="medium")
         figure.savefig(path, dpi=110)
 
