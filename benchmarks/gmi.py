@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from gnuradio import shaping
+from gnuradio import blocks, gr, shaping
 
 from .measure import one_core, report, rng
 
@@ -64,6 +64,28 @@ def memory(folder):
         )
 
 
+def blocks_alone():
+    """In processor time of all threads, with the sources'."""
+    link = shaping.Link(64, 4.0, "steered")
+    data = rng.integers(0, 256, (50, link.payload_bits // 8), np.uint8)
+    symbols = link.modulate(np.unpackbits(data, axis=1)).ravel()
+    received, data = symbols + 0.2 * noise(symbols.shape), data.ravel()
+    for name, block, streams in (
+        ("Meter", shaping.meter(link), (symbols, received)),
+        ("Meter, searching in vain", shaping.meter(link), (symbols, received[::-1])),
+        ("Error Counter", shaping.error_counter(link), (data, data)),
+        ("Error Counter, all wrong", shaping.error_counter(link), (data, data[::-1])),
+    ):
+        flowgraph, items = gr.top_block(), 10**7
+        for port, stream in enumerate(streams):
+            source = blocks.vector_source_b if stream.itemsize == 1 else blocks.vector_source_c
+            head = blocks.head(stream.itemsize, items)
+            flowgraph.connect(source(stream, True), head, (block, port))
+        start = time.process_time()
+        flowgraph.run()
+        print(f"  {name}: {items / (time.process_time() - start) / 1e6:.1f} million items a second")
+
+
 def margin(link, frames):
     """The measured margin at the SNR where the decoder, on other noise, fails one frame in ten."""
     bits = rng.integers(0, 2, (frames, link.payload_bits), np.uint8)
@@ -74,13 +96,12 @@ def margin(link, frames):
     while high - low > 0.03:
         middle = (low + high) / 2
         variance = 10 ** (-middle / 10)
-        wrong = (link.demodulate(sent + variance**0.5 * added, variance)[0] != bits).any(1)
+        found, ok = link.demodulate(sent + variance**0.5 * added, variance)
+        wrong = ~ok | (found != bits).any(1)
         low, high = (middle, high) if wrong.mean() > 0.1 else (low, middle)
     snr_db = (low + high) / 2
-    found = shaping.measure(sent, sent + 10 ** (-snr_db / 20) * added, link).margin_db
-    print(
-        f"  {link}, code {link.fec}: fails at {snr_db:.2f} dB, where the margin is {found:+.2f} dB"
-    )
+    margin_db = shaping.measure(sent, sent + 10 ** (-snr_db / 20) * added, link).margin_db
+    print(f"  {link}, code {link.fec}: at {snr_db:.2f} dB the margin is {margin_db:+.2f} dB")
 
 
 def run():
@@ -92,7 +113,9 @@ def run():
         else:
             print("  OptiCommPy is not installed, so its comparison is left out")
         memory(Path(folder))
+    blocks_alone()
     margin(shaping.Link(64, 4.0, "steered"), 60)
+    margin(shaping.Link(64, 4.0, "steered", code="nr", symbols=256), 600)
     margin(shaping.Link(256, 6.0, "uniform", "short"), 200)
     margin(shaping.Link(shaping.Constellation("ook"), 0.5, "steered", "short"), 100)
     margin(shaping.Link(shaping.Constellation("32apsk-3/4"), 3.3, "steered", "short"), 200)

@@ -339,6 +339,26 @@ def test_a_code_that_a_link_is_given_is_still_the_only_one(grc):
     assert canvas.namespace["link"].fec is canvas.namespace["mine"]
 
 
+def test_measuring_blocks_run_without_a_window_and_follow_a_variable(grc, tmp_path):
+    canvas = canvas_of(grc)
+    canvas.options_block.params["generate_options"].set_value("no_gui")
+    drop(canvas, "variable", id="level", value="1")
+    data = drop(canvas, "analog_random_uniform_source_x", type="byte", minimum="0", maximum="2")
+    levels = drop(canvas, "blocks_uchar_to_float")
+    meter = drop(canvas, "shaping_meter", id="meter", source="points", points="'ook'", type="float")
+    counter = drop(canvas, "shaping_error_counter", source="length", packed="False")
+    curves = drop(canvas, "shaping_curve_sink", id="curves", swept="level", path="curves.csv")
+    canvas.connect(data.sources[0], levels.sinks[0])
+    canvas.connect(counter.sources[0], curves.sinks[0])
+    for port in (0, 1):
+        canvas.connect(data.sources[0], counter.sinks[port])
+        canvas.connect(levels.sources[0], meter.sinks[port])
+    counted = "meter.latest() and curves.points()['link']"
+    at_two = "curves.points()['link'][-1].snr_db == 2"
+    run_until(grc, canvas, tmp_path, f"{counted} and (self.set_level(2) or {at_two})")
+    assert "\nlink,2," in Path("curves.csv").read_text()
+
+
 def test_find_marker_follows_the_add_marker_before_it(grc):
     canvas = qam_canvas(grc)
     *_, find = chain(canvas, ("shaping_add_marker", {"length": "500"}), "shaping_find_marker")

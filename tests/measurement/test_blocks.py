@@ -93,6 +93,13 @@ def test_the_meter_finds_the_delay_again_and_reports_nothing_false(rng):
     assert meter.skipped() + meter.result().symbols == pytest.approx(len(received), abs=300)
 
 
+def test_the_meter_finds_a_signal_that_comes_after_more_than_max_delay(rng):
+    sent, meter = rng.choice(POINTS, 150_000), shaping.meter(16, 4000, max_delay=2000)
+    received = noisy(rng, np.r_[np.zeros(100_000), sent[99_000:]], 0.01)
+    apart(meter, sent, received).run()
+    assert meter.latest().delay == 1000 and meter.result().symbols > 40_000
+
+
 @pytest.mark.parametrize(("spoil", "word"), [(np.conj, "conjugate"), (np.flip, "unrelated")])
 def test_the_meter_names_a_problem(rng, spoil, word):
     sent, meter = rng.choice(POINTS, 30_000), shaping.meter(16)

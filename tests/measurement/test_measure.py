@@ -186,7 +186,8 @@ def failures(link, rng, snr_db, frames, fading=False):
         rng.exponential(size=sent.shape) if fading else 0 * sent.real + 1
     )
     received = sent + noisy(rng, 0 * sent, 1) * variances**0.5
-    share = (link.demodulate(received, variances)[0] != bits).any(1).mean()
+    found, ok = link.demodulate(received, variances)
+    share = np.mean(~ok | (found != bits).any(1))
     return share, shaping.measure(sent, received, link, noise_variance=variances)
 
 
@@ -204,6 +205,16 @@ def test_the_margin_is_within_a_fifth_of_a_db_of_the_real_decoder(rng, make):
     below, result = failures(link, rng, at_zero - 0.2, 60)
     assert below > 0.1 > failures(link, rng, at_zero + 0.2, 60)[0]
     assert result.margin_db == pytest.approx(-0.2, abs=0.06) and result.ngmi < result.ngmi_threshold
+
+
+def test_the_margin_of_a_short_5g_link_is_as_close(rng):
+    link = shaping.Link(16, 2.4, "steered", code="nr", symbols=200, decoder="fast")
+    at_zero = 9 - failures(link, rng, 9, 500)[1].margin_db
+    assert (
+        failures(link, rng, at_zero - 0.2, 1000)[0]
+        > 0.1
+        > failures(link, rng, at_zero + 0.2, 1000)[0]
+    )
 
 
 def test_in_fading_the_margin_follows_the_decoder_and_not_the_snr(rng):

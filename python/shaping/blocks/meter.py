@@ -11,7 +11,7 @@ from ..link.link import Link
 from ..measurement.live.symbols import WITH_VARIANCE, SymbolComparison
 from ..measurement.measure import RunningMeasurement
 from ..measurement.result import Measurement
-from ..measurement.threshold import link_threshold_db
+from ..measurement.waterfall import link_threshold_db
 from .two_streams import MAX_DELAY, TwoStreamSink
 
 

@@ -148,7 +148,7 @@ def _parts(result: Measurement) -> list[tuple[str, tuple[Measurement, ...], list
 
 def _equalised(result: Measurement, sent: Stream, received: Stream) -> tuple[Points, Points]:
     """The first symbols as they were received, and the points seen, both at unit mean power."""
-    drawn = []
+    drawn: list[Points] = []
     for window in result.windows or [result]:
         count = min(window.symbols, _DRAWN - sum(map(len, drawn)))
         if count <= 0:

@@ -97,9 +97,10 @@ def _scan(sent: Symbols, received: Symbols, view: View, template: Template, reac
         count = min(_BLOCK, last - start)
         values = _seen(other, start, start + count + length - 1, view.lag)
         products = fft.ifft(fft.fft(values, size) * spectrum)[:count]
-        running = np.r_[0, np.cumsum(values.real**2 + values.imag**2, dtype=float)]
+        running = np.zeros(len(values) + 1)
+        np.cumsum(values.real**2 + values.imag**2, dtype=float, out=running[1:])
         energies = np.maximum(running[length:] - running[:count], 1e-7 * running[-1] + 1e-30)
-        scores = abs(products) ** 2 / energies * (length / pattern_energy)
+        scores = (products.real**2 + products.imag**2) * (length / pattern_energy) / energies
         # A signal that repeats matches in many places. Take the nearest.
         (good,) = (scores >= 0.95 * scores.max()).nonzero()
         at = good[abs(good + start - template.start).argmin()]

@@ -172,7 +172,7 @@ class Measurement:
     @property
     def margin_db(self) -> float | None:
         """How far above the threshold the link is: the Es/N0 that gives this NGMI in Gaussian
-        noise, less `threshold_db`. The first use runs the decoder for about a second."""
+        noise, less `threshold_db`. The first use runs the decoder, for a second or so."""
         return self._margin[0] if self._margin else None
 
     @cached_property

@@ -189,7 +189,8 @@ class Span:
         for piece in self._pieces():
             scores += _native.pair_scores(*model, *piece.by_carrier(carriers))
             if carriers > 1:  # only now can carriers share a block
-                received = (piece.received - piece.each(channels[:, 0])) * piece.each(channels[:, 1])
+                offsets, inverses = piece.each(channels[:, 0]), piece.each(channels[:, 1])
+                received = (piece.received - offsets) * inverses
                 weights = piece.each((fit.variance.min() / fit.variance).astype(np.float32))
                 if piece.weights is not None:
                     weights = weights * piece.weights

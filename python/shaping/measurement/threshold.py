@@ -1,17 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The NGMI that a code needs, found with its real decoder, and the distance from that in dB."""
+"""The NGMI that a code needs, and the SNR that gives an NGMI in Gaussian noise."""
 
 import math
 import numbers
-from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arguments import Flags, Floats, real
+from ..arguments import Floats, real
 from ..link.codes.code import Code
 from ..link.codes.ldpc import Ldpc, data_bits
 from ..link.codes.nr import NrLdpc
@@ -19,11 +17,8 @@ from ..link.constellations.constellation import Constellation
 from ..link.constellations.information import point_rate
 from ..link.link import Link
 from .reference import Reference, entropies, points_of
+from .waterfall import bpsk_threshold_db, link_threshold_db
 
-FRAME_ERROR_RATE = 0.1
-"""At a threshold."""
-
-_DEVIATIONS = 1.2816  # that a normal variable exceeds so often
 _STEP_DB = 0.5
 _LOWEST_DB, _HIGHEST_DB = -30, 66
 
@@ -131,7 +126,6 @@ def _code_of(code: Any) -> Code:
 
 
 _NEEDED_NGMI: dict[tuple[Any, ...], float] = {}
-_THRESHOLDS_DB: dict[tuple[Any, ...], float] = {}
 
 
 def _needed_ngmi(points: Constellation, entropy: float, code: Code) -> float:
@@ -150,56 +144,5 @@ def _needed_ngmi(points: Constellation, entropy: float, code: Code) -> float:
             _NEEDED_NGMI[key] = curve_of(*points_of(link)).ngmi(link_threshold_db(link))
         except ValueError:
             bpsk = curve_of(Constellation("bpsk"), np.array([0.5, 0.5]))
-            _NEEDED_NGMI[key] = bpsk.ngmi(_bpsk_threshold_db(code))
+            _NEEDED_NGMI[key] = bpsk.ngmi(bpsk_threshold_db(code))
     return _NEEDED_NGMI[key]
-
-
-def link_threshold_db(link: Link) -> float:
-    """The Es/N0 at which one frame in ten fails in Gaussian noise."""
-    key = (link.fingerprint, link.fec.decoder, link.fec.max_iterations)
-    if key not in _THRESHOLDS_DB:
-        rng = np.random.default_rng(0)
-        bits = rng.integers(0, 2, (_frames(link.fec), link.payload_bits), np.uint8)
-        sent = link.modulate(bits)
-        noise = rng.standard_normal((len(bits), 2 * link.symbols), np.float32).view(np.complex64)
-        noise /= np.sqrt(np.mean(abs(noise) ** 2))
-
-        def decodes(variances: NDArray[np.float32]) -> Flags:
-            found, ok = link.demodulate(sent + noise * np.sqrt(variances)[:, None], variances)
-            return ok & (found == bits).all(1)
-
-        capacity_db = 10 * math.log10(2**link.bits_per_symbol - 1)
-        _THRESHOLDS_DB[key] = _searched(decodes, len(bits), capacity_db)
-    return _THRESHOLDS_DB[key]
-
-
-def _bpsk_threshold_db(code: Code) -> float:
-    rng = np.random.default_rng(0)
-    bits = rng.integers(0, 2, (_frames(code), code.k), np.uint8)
-    sent = 2 * code.encode(bits).astype(np.float32) - 1
-    noise = rng.standard_normal(sent.shape, np.float32)
-
-    def decodes(variances: NDArray[np.float32]) -> Flags:
-        each = variances[:, None]
-        found, ok = code.decode(4 * (sent + noise * np.sqrt(each / 2)) / each)
-        return ok & (found == bits).all(1)
-
-    return _searched(decodes, len(bits), 10 * math.log10(2 ** (code.k / code.n) - 1))
-
-
-def _frames(code: Code) -> int:
-    """The shorter the word, the more frames differ."""
-    return min(max(500_000 // code.n, 10), 1000)
-
-
-def _searched(
-    decodes: Callable[[NDArray[np.float32]], Flags], frames: int, capacity_db: float
-) -> float:
-    """Bisects for each frame's least SNR, with the same data and noise at every try."""
-    snr_db, step = np.full(frames, capacity_db + 12.0), 10.24
-    while step > 0.015:
-        is_good = decodes((10 ** (-snr_db / 10)).astype(np.float32))
-        snr_db, step = snr_db + np.where(is_good, -step, step), step / 2
-    if frames >= 100:
-        return float(np.quantile(snr_db, 1 - FRAME_ERROR_RATE))
-    return float(snr_db.mean() + _DEVIATIONS * snr_db.std(ddof=1))

@@ -180,7 +180,7 @@ def _picked(part: str, names: list[str], values: dict[int, Any]) -> list[int]:
 
 def _usual(names: list[str], values: dict[int, Any], path: str) -> list[int]:
     def counts(column: Any) -> bool:
-        return len(column) > 20 and not column.imag.any() and (np.diff(column.real) > 0).all()
+        return len(column) > 20 and not column.imag.any() and bool(np.diff(column.real).min() > 0)
 
     left = [at for at in values if not counts(values[at])] or list(values)
     roles = {at: role_of(names[at]) if names else None for at in left}

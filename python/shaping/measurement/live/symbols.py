@@ -14,6 +14,7 @@ from .comparison import Backlog, Comparison, Report
 
 WITH_VARIANCE = np.dtype([("symbol", np.complex64), ("variance", np.float32)])
 _NEWEST = 2 * TEMPLATE
+_NEAR = 1 << 16
 _UNRELATED = (
     "sent and received are unrelated at every delay so far; both need one sample a symbol, and the "
     "same data"
@@ -78,34 +79,49 @@ class SymbolComparison(Comparison):
         """Each search waits for new symbols in proportion to its work."""
         sent, received = self.sent, self.received
         if is_last or sent.total >= self._next_search[0] or received.total >= self._next_search[1]:
-            self._next_search = (sent.total + len(sent), received.total + len(received))
-            start = 0
+            patience = 3 if min(len(sent), len(received)) >= self.lead else 1
+            self._next_search = (
+                sent.total + patience * len(sent),
+                received.total + patience * len(received),
+            )
+            places = [(0, len(sent), 0)]
         elif received.total >= self._next_glance:
-            start = max(len(received) - max(_NEWEST, 128 * self.running.carriers), 0)
+            # The newest symbols mostly have about the last delay, or else were sent a moment ago.
+            newest = max(len(received) - max(_NEWEST, 128 * self.running.carriers), 0)
+            ends = dict.fromkeys([min(len(received) + _NEAR // 2, len(sent)), len(sent)])
+            places = [(max(end - _NEAR, 0), end, newest) for end in ends]
         else:
             return []
-        self._next_glance = received.total + max(self.window, len(sent) // 8)
+        self._next_glance = received.total + max(self.window, min(len(received) // 4, _NEAR))
+        for place in places:
+            try:
+                self._align(*place)
+                return []
+            except diagnosis.Unrelated:
+                continue
+            except ValueError as error:
+                return self._failed(str(error))
+        return self._failed(_UNRELATED)
+
+    def _align(self, sent_start: int, sent_stop: int, start: int) -> None:
+        """By that part of the sent backlog, and the received one from `start` on."""
+        sent, received = self.sent, self.received
         symbols, variances = self._received(start, len(received))
         if variances is not None:
             variances = np.where(variances > 0, variances, np.inf)
-        try:
-            delay = start + diagnosis.delay_between(
-                Symbols("sent", np.nan_to_num(sent.items, posinf=0, neginf=0)),
-                Symbols("received", np.nan_to_num(symbols, posinf=0, neginf=0), variances),
-                self.running.reference,
-                self.running.carriers,
-            )
-        except diagnosis.Unrelated:
-            return self._failed(_UNRELATED)
-        except ValueError as error:
-            return self._failed(str(error))
+        found = diagnosis.delay_between(
+            Symbols("sent", _finite(sent.items[sent_start:sent_stop])),
+            Symbols("received", _finite(symbols), variances),
+            self.running.reference,
+            self.running.carriers,
+        )
+        delay = found + start - sent_start
         start = max(start, delay)
         start += -(sent.first + start - delay) % self.running.carriers
         if start <= len(received) and start - delay <= len(sent):
             sent.drop(start - delay)
             self._skip(start)
             self._is_aligned = True
-        return []
 
     def _measure_window(self) -> list[Report]:
         count = min(self.window, len(self.sent), len(self.received))
@@ -135,3 +151,9 @@ class SymbolComparison(Comparison):
     def _failed(self, problem: str) -> list[Report]:
         self.latest, self.problem = None, problem
         return [{"error": problem}]
+
+
+def _finite(symbols: Any) -> Any:
+    """A NaN spoils its own window, and must not hold up the search."""
+    is_finite = np.isfinite(symbols)
+    return symbols if is_finite.all() else np.where(is_finite, symbols, 0)
