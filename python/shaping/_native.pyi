@@ -95,6 +95,7 @@ class marker_items:
         lead_out: bytes = ...,
         spacing: int = 0,
         alphabet: int = 0,
+        level: float = 0,
     ) -> None: ...
 
 class marker_symbols:

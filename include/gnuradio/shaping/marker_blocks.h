@@ -40,6 +40,7 @@ struct marker_items {
     std::vector<uint8_t> lead_out; ///< after the last block
     size_t spacing = 0;  ///< a pilot follows each `spacing` items and a last shorter group; 0: none
     size_t alphabet = 0; ///< for bytes: symbols must be below it; 0 for any
+    double level = 0;    ///< for bytes: the marker's RMS once they are points; 0 if unknown
 };
 
 /// Makes a frame of each `length` items: the marker, then the items with the pilots among them.

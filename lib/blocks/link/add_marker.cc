@@ -2,6 +2,7 @@
 #include <gnuradio/shaping/marker_blocks.h>
 
 #include "blocks/support/blockwise.h"
+#include "blocks/tags/keys.h"
 
 namespace gr::shaping
 {
@@ -85,6 +86,8 @@ marker_block::sptr add_marker(size_t length, const marker_items& known)
     stream_options options{{layer::symbols, layer::marked}};
     options.lead_in = known.lead_in;
     options.lead_out = known.lead_out;
+    if (known.level > 0)
+        options.first_tags.push_back(tag_at(0, keys().level, pmt::from_double(known.level)));
     return gnuradio::make_block_sptr<adding_block>(setting_of(length, known), options);
 }
 

@@ -3,6 +3,7 @@
 
 #include "blocks/support/input_end.h"
 #include "blocks/support/reporter.h"
+#include "blocks/tags/keys.h"
 #include "blocks/tags/tag_carrier.h"
 #include "link/marker/framer.h"
 
@@ -88,8 +89,21 @@ private:
         d_tags_until = std::max(end, d_tags_until);
         for (gr::tag_t& tag : d_tags) {
             tag.offset += origin;
-            d_carrier.add(tag);
+            if (tag.key == keys().level)
+                check_level(tag.value);
+            else
+                d_carrier.add(tag);
         }
+    }
+
+    // A marker of QAM points passes for the standard one, but gives the data a wrong level.
+    void check_level(const pmt::pmt_t& level)
+    {
+        if (pmt::is_real(level) && std::abs(pmt::to_double(level) - 1) > 0.01 &&
+            d_format.marker == markers::marker_sequence())
+            d_report.report("mismatch", "the markers are made of a constellation's points, so the "
+                                        "symbols come out at a wrong level; give Find Marker the "
+                                        "constellation of Add Marker (Symbols)");
     }
 
     // Counts the block that goes out at `offset`, and gives it its tags. Returns how much of it is
@@ -105,6 +119,10 @@ private:
         for (gr::tag_t tag : carried.tags) {
             tag.offset += offset;
             add_item_tag(0, tag);
+        }
+        if (block.before != markers::framer::gap::none) {
+            const bool lost = block.before == markers::framer::gap::lost;
+            add_item_tag(0, offset, keys().gap, pmt::from_uint64(lost ? d_format.length : 0));
         }
         d_report.count(block.aligned ? status::ok : status::unaligned, offset, carried.kept);
         return carried.kept;

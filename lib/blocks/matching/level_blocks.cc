@@ -104,7 +104,7 @@ protected:
         }
     }
 
-    // Its offset, and the length in shaping_spoiled, count symbols.
+    // Its offset, and the lengths in shaping_spoiled and shaping_gap, count symbols.
     virtual void pass_on(gr::tag_t tag) = 0;
 
     level_tracker d_tracker;
@@ -115,7 +115,7 @@ protected:
 
 bool has_length(const gr::tag_t& tag)
 {
-    return tag.key == keys().spoiled && pmt::is_uint64(tag.value);
+    return (tag.key == keys().spoiled || tag.key == keys().gap) && pmt::is_uint64(tag.value);
 }
 
 class mapper_block final : public level_block<level_mapper>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/support/input_window.h"
+#include "blocks/support/loss_mender.h"
 #include "blocks/support/output_window.h"
 #include "blocks/support/recent_errors.h"
 #include "blocks/switching/announcer.h"
@@ -21,6 +22,8 @@ struct stream_options {
     /// Items of output before the first block and after the last.
     std::vector<uint8_t> lead_in{};
     std::vector<uint8_t> lead_out{};
+    /// For the first block, at offset 0.
+    std::vector<gr::tag_t> first_tags{};
     bool keeps_error_rate = false;
 };
 
@@ -31,8 +34,9 @@ class block_stream
 public:
     block_stream(gr::block& owner, reporter& report, const setting& first, stream_options given);
 
-    /// For empty buffers; that of the input holds `capacity` items.
-    void restart(size_t capacity);
+    /// For empty buffers; that of the input holds `capacity` items. The stream `resumes` unless the
+    /// last run saw its end.
+    void restart(size_t capacity, bool resumes);
 
     /// A tag of the input, as GNU Radio gives it.
     void add_tag(gr::tag_t tag);
@@ -43,7 +47,7 @@ public:
     /// Makes the switches that are due here. Returns whether the stream has named its design.
     bool switch_here();
 
-    /// The input up to the next switch or start of a block. It may be more than has come.
+    /// The input up to the next switch, gap or start of a block. It may be more than has come.
     uint64_t stretch() const;
 
     /// Converts blocks at the present position, unless `source` is given. Returns where they are.
@@ -79,6 +83,14 @@ public:
     recent_errors recent;
 
 private:
+    /// Input is missing before this position, in pieces of this length.
+    struct gap {
+        uint64_t position;
+        uint64_t length;
+    };
+
+    void take_gaps();
+    void mend_loss();
     void write_tag(gr::tag_t tag);
     void write_lead(const std::vector<uint8_t>& items, bool is_packet);
     void announce(bool begins_packet);
@@ -88,6 +100,11 @@ private:
     gr::block& d_owner;
     const pmt::pmt_t d_start_key;
     announcer d_announcer;
+    loss_mender d_mender;
+    std::deque<gap> d_gaps;
+    std::optional<uint64_t> d_adrift; // since a gap there, the place in the stream is unknown
+    std::vector<gr::tag_t> d_block_tags;
+    bool d_lost = false; // before the next block
     bool d_begun = false;
 };
 

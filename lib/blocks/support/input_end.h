@@ -33,17 +33,20 @@ inline bool input_ends_before(const gr::block& block, size_t items)
 }
 
 // These two are for check_topology(). GNU Radio calls it for each start and unlock, when all
-// threads have ended and before it empties its buffers.
+// threads have ended and before it empties its buffers. A block that was taken out of the
+// flowgraph in between has none.
 
 inline size_t unread_input(const gr::block& block)
 {
-    const auto input = block.detail()->input(0);
-    return input->buffer()->nitems_written() - input->nitems_read();
+    const auto input = block.detail() ? block.detail()->input(0) : nullptr;
+    return input ? input->buffer()->nitems_written() - input->nitems_read() : 0;
 }
 
 inline size_t unread_output(const gr::block& block)
 {
-    const auto output = block.detail()->output(0);
+    const auto output = block.detail() ? block.detail()->output(0) : nullptr;
+    if (!output)
+        return 0;
     uint64_t read = output->nitems_written();
     for (size_t i = 0; i < output->nreaders(); ++i)
         read = std::min(read, output->reader(i)->nitems_read());

@@ -27,6 +27,12 @@ void scheduling::give(setting next)
     d_given = true;
 }
 
+double scheduling::error_rate() const
+{
+    const bool runs = d_capacity > 0;
+    return runs && d_stream.recent.is_overdue() ? NAN : d_stream.recent.share();
+}
+
 void scheduling::size_buffers()
 {
     if (d_owner.fixed_rate()) // an item is a whole block
@@ -48,8 +54,11 @@ void scheduling::count_emptied_buffers()
 {
     uint64_t amount = d_stream.in.left_with(unread_input(d_owner));
     d_stream.tracker.count(amount);
-    if (d_stream.options.layers.to == layer::payload)
-        amount += d_stream.out.waiting() + unread_output(d_owner) * d_stream.now().out.unit;
+    if (d_stream.options.layers.to == layer::payload) {
+        const setting& now = d_stream.now();
+        const uint64_t bits = d_stream.out.waiting() + unread_output(d_owner) * now.out.unit;
+        amount += (bits * now.in.size + now.out.size - 1) / now.out.size; // as input
+    }
     if (amount > 0)
         d_stream.report.drop(
             amount, "lost", "a lock or a restart has emptied GNU Radio's buffers, which held data");
@@ -60,7 +69,7 @@ void scheduling::start()
     d_capacity = d_owner.detail()->input(0)->max_possible_items_available();
     d_owner.set_output_multiple(1);
     d_limit.note(d_owner);
-    d_stream.restart(d_capacity);
+    d_stream.restart(d_capacity, !d_cutter.is_finished());
     d_cutter.restart();
     d_tags_until = 0;
     d_has_run = true;

@@ -17,7 +17,8 @@ public:
     /// with std::invalid_argument: a parallel branch from the same source would wait for ever.
     void give(setting next);
 
-    double error_rate() const { return d_stream.recent.share(); }
+    /// NaN while the block runs and frames have stopped coming.
+    double error_rate() const;
 
     /// Before each start and unlock.
     void prepare();

@@ -13,7 +13,10 @@ namespace
 {
 
 // The value is a tuple of the name, these numbers, and perhaps the tables.
-enum : size_t { hash_at, code_hash_at, sender_at, switched_at, sent_at, numbers = sent_at + 4 };
+enum : size_t { hash_at, code_hash_at, sender_at, flags_at, sent_at, numbers = sent_at + 4 };
+constexpr uint64_t switched_flag = 1;
+constexpr uint64_t moved_flag = 2;
+constexpr int first_bit_shift = 2;
 
 // FNV-1a.
 uint64_t hash_of(const tables& description)
@@ -88,7 +91,9 @@ std::optional<design_tag> design_tag::read(const pmt::pmt_t& value)
     tag.design = {number[hash_at], pmt::symbol_to_string(name)};
     tag.code_hash = number[code_hash_at];
     tag.sender = number[sender_at];
-    tag.switched = number[switched_at] != 0;
+    tag.switched = (number[flags_at] & switched_flag) != 0;
+    tag.moved = (number[flags_at] & moved_flag) != 0;
+    tag.first_bit = (number[flags_at] >> first_bit_shift) % 8;
     std::copy_n(number + sent_at, tag.sent.values.size(), tag.sent.values.begin());
     if (pmt::length(value) > 2 && pmt::is_u8vector(pmt::tuple_ref(value, 2)))
         tag.tables = pmt::tuple_ref(value, 2);
@@ -97,11 +102,22 @@ std::optional<design_tag> design_tag::read(const pmt::pmt_t& value)
 
 pmt::pmt_t design_tag::write() const
 {
-    std::array<uint64_t, numbers> number = {design.hash, code_hash, sender, switched ? 1U : 0U};
+    const uint64_t flags = (switched ? switched_flag : 0) | (moved ? moved_flag : 0) |
+                           (uint64_t{first_bit} << first_bit_shift);
+    std::array<uint64_t, numbers> number = {design.hash, code_hash, sender, flags};
     std::copy(sent.values.begin(), sent.values.end(), &number[sent_at]);
     const pmt::pmt_t name = pmt::mp(design.name);
     const pmt::pmt_t listed = pmt::init_u64vector(number.size(), number.data());
     return tables ? pmt::make_tuple(name, listed, tables) : pmt::make_tuple(name, listed);
+}
+
+void mark_as_moved(gr::tag_t& tag)
+{
+    auto said = keys().names_design(tag.key) ? design_tag::read(tag.value) : std::nullopt;
+    if (said) {
+        said->moved = true;
+        tag.value = said->write();
+    }
 }
 
 bool has_tables(const gr::tag_t& tag)

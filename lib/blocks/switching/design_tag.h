@@ -59,9 +59,14 @@ struct design_tag {
     uint64_t code_hash = 0; ///< of the code that the stream is to have; 0 if that is open
     uint64_t sender = 0;    ///< random
     bool switched = false;  ///< whether the sender has ever left the design that it was made with
+    bool moved = false;     ///< its own block was lost, so it does not tell the place
+    uint8_t first_bit = 0;  ///< the place of the block's first bit in a byte of payload
     layer_counts sent;      ///< by the sender before this block, in all its runs
     pmt::pmt_t tables;      ///< as bytes, or null
 };
+
+/// For such a tag whose block is lost, and that goes on with a later one.
+void mark_as_moved(gr::tag_t& tag);
 
 /// Whether it is such a tag, and carries tables.
 bool has_tables(const gr::tag_t& tag);

@@ -30,9 +30,10 @@ design_tracker::design_tracker(const setting& first, design_kind kind, step own)
 {
 }
 
-void design_tracker::restart()
+void design_tracker::restart(bool resumes)
 {
-    designs.restart();
+    designs.restart(resumes);
+    d_exact_tags = 0;
     d_waiting.clear();
 }
 
@@ -73,9 +74,11 @@ uint64_t design_tracker::edge_of(const item_tags& next, uint64_t position,
         return position;
     if (starts.has(next.position))
         return next.position;
-    // Stock filters move a tag by their delay, so it counts for the nearest edge.
     const setting& now = designs.current();
     const uint64_t distance = next.position - position;
+    if (trusts_places())
+        return position + distance / now.in.size * now.in.size;
+    // Stock filters move a tag by their delay, so it counts for the nearest edge.
     const uint64_t nearest = (distance + now.in.size / 2) / now.in.size;
     // A block that is not following may have lost the edges. The sender's count tells.
     const bool has_edges = designs.trouble().empty() ||
@@ -99,12 +102,20 @@ design_tracker::news design_tracker::arrive(uint64_t position, aligner& starts, 
         const design_tag* said = designs.hear(next.said);
         result.heard |= said != nullptr;
         uint64_t edge = position;
-        if (said != nullptr && designs.trouble().empty()) {
-            const bool is_stale = next.position + designs.current().in.size / 2 < position;
-            if (!was_following && !d_tally.expects(*said, 0) && next.position > position)
+        const bool is_stale = next.position + designs.current().in.size / 2 < position;
+        if (said != nullptr && designs.trouble().empty() && !said->moved && !is_stale) {
+            const bool lost_edges =
+                trusts_places() || (!was_following && !d_tally.expects(*said, 0));
+            if (lost_edges && next.position > position) {
                 starts.add(edge = next.position);
-            else if (!is_stale && !starts.is_hunting())
+                result.realigned = true;
+            } else if (!starts.is_hunting()) {
                 result.missing += d_tally.missing_before(*said);
+            }
+            result.position = edge;
+            result.first_bit = said->first_bit;
+            if (!trusts_places())
+                d_exact_tags = next.position == position ? d_exact_tags + 1 : 0;
         }
         for (gr::tag_t& tag : next.passed_on) {
             tag.offset = edge;

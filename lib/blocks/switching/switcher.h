@@ -45,10 +45,14 @@ public:
     Setting& current() { return d_current; }
     const Setting& current() const { return d_current; }
 
-    void restart()
+    /// If the stream `resumes`, as after a lock, it still overrules the design that it did before.
+    void restart(bool resumes = false)
     {
         d_senders.clear();
-        d_trouble.clear();
+        if (!resumes || d_overruled.lock() != given()) {
+            d_overruled.reset();
+            d_trouble.clear();
+        }
     }
 
     bool is_led() const { return !d_senders.empty(); }
@@ -60,13 +64,17 @@ public:
     bool has_change() const
     {
         const auto next = given();
-        return next != d_source.lock() && (!is_led() || matches(*next, d_current.facts.self));
+        const bool is_new = next != d_source.lock() && next != d_overruled.lock();
+        return is_new && (!is_led() || matches(*next, d_current.facts.self));
     }
 
     void take_given()
     {
-        if (has_change())
-            adopt(given());
+        if (!has_change())
+            return;
+        adopt(given());
+        if (!is_led())
+            d_trouble.clear();
     }
 
     /// For the tags of one item. There are several where a stock block has merged streams, and then
@@ -130,6 +138,7 @@ private:
     {
         d_current = *next;
         d_source = next;
+        d_overruled.reset();
     }
 
     void follow(const design_tag& tag, const std::shared_ptr<const Setting>& own)
@@ -156,6 +165,7 @@ private:
             d_current = own->rebuild(tables_in(tag.tables));
             d_current.facts.self = tag.design;
             d_source.reset();
+            d_overruled = own;
             d_trouble.clear();
         } catch (const std::exception& error) {
             give_up(tag, own, std::string("this block cannot follow: ") + error.what());
@@ -166,6 +176,7 @@ private:
                  const std::string& reason)
     {
         adopt(own);
+        d_overruled = own;
         d_unfollowed = tag.design;
         d_trouble = "the stream is in the design " + tag.design.text() + ", but " + reason;
     }
@@ -173,8 +184,9 @@ private:
     Setting d_current;
     mutable std::mutex d_mutex; // guards d_given
     std::shared_ptr<const Setting> d_given;
-    std::weak_ptr<const Setting> d_source; // of d_current, unless the stream brought that
-    std::map<uint64_t, sender> d_senders;  // in this run
+    std::weak_ptr<const Setting> d_source;    // of d_current, unless the stream brought that
+    std::weak_ptr<const Setting> d_overruled; // what was given when the stream left it
+    std::map<uint64_t, sender> d_senders;     // in this run
     identity d_unfollowed;
     std::string d_trouble;
     std::string d_difference; // the last that was told

@@ -16,6 +16,10 @@ struct tag_keys {
     const pmt::pmt_t end = pmt::mp("shaping_end");
     const pmt::pmt_t error = pmt::mp("shaping_error");
     const pmt::pmt_t spoiled = pmt::mp("shaping_spoiled");
+    const pmt::pmt_t gap = pmt::mp("shaping_gap");
+    const pmt::pmt_t level = pmt::mp("shaping_marker_level");
+
+    const pmt::pmt_t cut = pmt::mp("cut"); // a cause in shaping_error
 
     // These stand in a tag's srcid.
     const pmt::pmt_t start = pmt::mp("shaping_start");

@@ -70,6 +70,7 @@ void tag_carrier::drop_before(uint64_t position, bool keep_plain)
             return old.tag.key == one->tag.key && (!has_tables(old.tag) || has_tables(one->tag));
         };
         kept.erase(std::remove_if(kept.begin(), kept.end(), is_outdated), kept.end());
+        mark_as_moved(one->tag);
         kept.push_back({one->tag, {}, false});
     }
     d_waiting.erase(d_waiting.begin(), end);
@@ -128,6 +129,7 @@ void tag_carrier::carry(entry one, const block_shape& block)
         *one.noted.in < block.in.size) {
         if (!keys().names_design(tag.key))
             return;
+        mark_as_moved(tag);
         one.noted = {0, 0};
     }
     const uint64_t before = one.noted.in.value_or(std::max(tag.offset, block.start) - block.start);

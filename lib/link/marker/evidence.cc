@@ -36,9 +36,10 @@ bool frame_evidence::ends_a_lead(const sample* y, size_t count) const
     return d_start_word && d_start_word->ends(y, count);
 }
 
-bool frame_evidence::is_lead(const sample* y)
+std::optional<size_t> frame_evidence::lead_in(const sample* y)
 {
-    return d_start_word && d_start_word->find(y, d_format.lead.size());
+    const auto found = d_start_word ? d_start_word->find(y, d_format.lead.size()) : std::nullopt;
+    return found ? std::optional(*found + d_start_word->word().size()) : std::nullopt;
 }
 
 bool frame_evidence::stops_in_place(const sample* y, size_t present, float noise) const

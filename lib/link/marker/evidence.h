@@ -31,8 +31,8 @@ public:
     /// Whether `count` symbols, at most a marker's length, end as an opening lead does.
     bool ends_a_lead(const sample* y, size_t count) const;
 
-    /// Whether these symbols hold a lead. It takes lead_window() of them.
-    bool is_lead(const sample* y);
+    /// If these symbols hold a lead, where a period of it ends. It takes lead_window() of them.
+    std::optional<size_t> lead_in(const sample* y);
     size_t lead_window() const { return d_format.lead.size() + d_marker.look_ahead(); }
 
     /// Whether the signal stops where the frame at y does, of which `present` symbols came.

@@ -77,7 +77,7 @@ std::optional<framer::block> framer::give_frame(const stream_view& stream, sampl
     const bool follows = d_open && start == d_gap_start;
     d_any_frame = true;
     d_needed_from = needed_from();
-    d_frame = d_held = d_slipped = std::nullopt;
+    d_frame = d_held = d_slipped = d_lead_end = std::nullopt;
     d_heard = 0;
     if (present <= d_size || present < d_period - most_cut) {
         d_diagnosis.cut_short(present);
@@ -119,7 +119,7 @@ std::optional<framer::block> framer::give_frame(const stream_view& stream, sampl
         d_loud = loud_power(noise, mean_power(y, d_period) - noise);
     }
     d_needed_from = std::min(d_searched, stream.end);
-    return block{start, aligned};
+    return block{start, aligned, std::exchange(d_gap, gap::none)};
 }
 
 // Takes one step. Returns false if the stream has ended and no place is left.
@@ -144,12 +144,23 @@ bool framer::search(const stream_view& stream)
     const auto count = starts + static_cast<int64_t>(marker.look_ahead());
     const auto found = marker.find(stream.read(d_searched, count, d_symbols), starts);
     d_searched += found ? static_cast<int64_t>(*found) : starts;
+    listen_for_lead(stream);
     listen(stream);
     if (found)
         take_marker(stream, d_searched);
     else
         d_needed_from = std::max(d_needed_from, d_searched - d_look_back);
     return true;
+}
+
+void framer::listen_for_lead(const stream_view& stream)
+{
+    if (d_open)
+        return;
+    const auto window = static_cast<int64_t>(d_evidence.lead_window());
+    const int64_t from = d_searched - window;
+    if (const auto end = d_evidence.lead_in(stream.read(from, window, d_symbols)))
+        d_lead_end = from + static_cast<int64_t>(*end);
 }
 
 // Counts the symbols of the gap that may have been frames. Before the first frame, nothing tells
@@ -167,7 +178,7 @@ void framer::listen(const stream_view& stream)
     if (d_heard / limit == before / limit)
         return;
     const auto window = static_cast<int64_t>(d_evidence.lead_window());
-    if (!d_evidence.is_lead(stream.read(d_searched - window, window, d_symbols)))
+    if (!d_evidence.lead_in(stream.read(d_searched - window, window, d_symbols)))
         d_diagnosis.no_marker(0);
 }
 
@@ -192,8 +203,11 @@ void framer::take_marker(const stream_view& stream, int64_t position)
         d_open = false;
         return;
     }
-    if (d_slipped)
+    if (d_slipped) {
         d_diagnosis.marker_out_of_place(position - *d_slipped);
+        if (std::abs(position - d_gap_start) > most_cut) // whole frames may have gone as well
+            d_gap = gap::lost;
+    }
 
     const int64_t earlier = position - d_period;
     const int64_t earliest = d_gap_start - (d_any_frame ? 0 : static_cast<int64_t>(most_missing));
@@ -207,7 +221,11 @@ void framer::take_marker(const stream_view& stream, int64_t position)
             heard = d_evidence.has_body(y, loud) && mean_power(y, d_period) > loud;
         }
     }
-    account_for_gap(d_frame.value_or(position), heard);
+    const int64_t start = d_frame.value_or(position);
+    if (d_lead_end && start - *d_lead_end > d_period / 2 && !lead_ends_at(stream, start))
+        report_loss(start - *d_lead_end);
+    else
+        account_for_gap(start, heard);
 }
 
 bool framer::lead_ends_at(const stream_view& stream, int64_t position)
@@ -253,25 +271,33 @@ bool framer::has_heard_frames(int64_t start) const
 // A frame begins at `start`. With `heard`, there was a signal for a frame's time before it.
 void framer::account_for_gap(int64_t start, bool heard)
 {
-    const int64_t gap = start - d_gap_start;
-    if (gap <= 0)
+    const int64_t symbols = start - d_gap_start;
+    if (symbols <= 0)
         return;
-    const bool in_step = d_open && gap % d_period == 0;
-    if (in_step && d_held && !d_format.pilots.empty())
-        d_erasures = gap / d_period;
-    else if (in_step || heard || has_heard_frames(start))
-        d_diagnosis.lost(gap);
-    else if (!d_any_frame)
-        d_skipped += gap;
+    const bool in_step = d_open && symbols % d_period == 0;
+    if (in_step && d_held && !d_format.pilots.empty()) {
+        d_erasures = symbols / d_period;
+    } else if (in_step || heard || has_heard_frames(start)) {
+        report_loss(symbols);
+    } else {
+        d_gap = std::max(d_gap, gap::unknown);
+        d_skipped += d_any_frame ? 0 : symbols;
+    }
+}
+
+void framer::report_loss(int64_t symbols)
+{
+    d_diagnosis.lost(symbols);
+    d_gap = gap::lost;
 }
 
 void framer::finish(const stream_view& stream)
 {
-    const int64_t gap = stream.end - d_gap_start;
-    if (!d_any_frame && gap > 0)
-        d_diagnosis.no_marker(gap);
+    const int64_t rest = stream.end - d_gap_start;
+    if (!d_any_frame && rest > 0)
+        d_diagnosis.no_marker(rest);
     else if (has_heard_frames(stream.end))
-        d_diagnosis.lost(gap);
+        d_diagnosis.lost(rest);
     d_diagnosis.stream_ended();
     d_needed_from = stream.end;
     d_finished = true;

@@ -19,9 +19,13 @@ namespace gr::shaping::markers
 class framer
 {
 public:
+    /// Between a block and the one before, or the stream's start.
+    enum class gap { none, unknown, lost };
+
     struct block {
         int64_t marker; ///< the position of its marker's first symbol, which may have been cut off
         bool aligned;
+        gap before = gap::none;
     };
 
     /// `format` must outlive it. The stream begins at the position `start`.
@@ -48,12 +52,14 @@ private:
     std::optional<block> give_frame(const stream_view& stream, sample* data, float* variances);
 
     bool search(const stream_view& stream);
+    void listen_for_lead(const stream_view& stream);
     void listen(const stream_view& stream);
     void try_held_place(const stream_view& stream);
     void take_marker(const stream_view& stream, int64_t position);
     bool holds_frame(const stream_view& stream, int64_t start, float loud, bool surely_closed);
     bool lead_ends_at(const stream_view& stream, int64_t position);
     void account_for_gap(int64_t start, bool heard);
+    void report_loss(int64_t symbols);
     bool has_heard_frames(int64_t start) const;
     void finish(const stream_view& stream);
 
@@ -66,12 +72,14 @@ private:
     diagnosis d_diagnosis;
     std::vector<sample> d_symbols; // a copy of those being looked at
 
-    std::optional<int64_t> d_frame;   // where the next frame is known to begin
-    int64_t d_erasures = 0;           // blocks that go out before it
-    std::optional<int64_t> d_held;    // where one may begin, in step with the last
-    std::optional<int64_t> d_slipped; // the last frame's start, if nothing followed it in place
-    int64_t d_gap_start;              // the last frame's end, or the stream's start
-    int64_t d_searched;               // the first place not yet tried for a marker
+    std::optional<int64_t> d_frame;    // where the next frame is known to begin
+    int64_t d_erasures = 0;            // blocks that go out before it
+    std::optional<int64_t> d_held;     // where one may begin, in step with the last
+    std::optional<int64_t> d_slipped;  // the last frame's start, if nothing followed it in place
+    std::optional<int64_t> d_lead_end; // where the first frame was due, by the last lead heard
+    gap d_gap = gap::none;             // before the next frame
+    int64_t d_gap_start;               // the last frame's end, or the stream's start
+    int64_t d_searched;                // the first place not yet tried for a marker
     int64_t d_needed_from;
     bool d_any_frame = false;
     bool d_open = false; // frames have come, and no closing lead

@@ -16,10 +16,10 @@ std::vector<uint8_t> bytes_of(const py::bytes& items)
 
 marker_items make_items(size_t item_size, const py::bytes& marker, const py::bytes& pilots,
                         const py::bytes& lead_in, const py::bytes& lead_out, size_t spacing,
-                        size_t alphabet)
+                        size_t alphabet, double level)
 {
     return {item_size,          bytes_of(marker), bytes_of(pilots), bytes_of(lead_in),
-            bytes_of(lead_out), spacing,          alphabet};
+            bytes_of(lead_out), spacing,          alphabet,         level};
 }
 
 } // namespace
@@ -33,7 +33,8 @@ void bind_marker_blocks(py::module& module)
     py::class_<marker_items>(module, "marker_items", "The known items that go round the blocks.")
         .def(py::init(&make_items), py::arg("item_size"), py::arg("marker"),
              py::arg("pilots") = py::bytes(), py::arg("lead_in") = py::bytes(),
-             py::arg("lead_out") = py::bytes(), py::arg("spacing") = 0, py::arg("alphabet") = 0);
+             py::arg("lead_out") = py::bytes(), py::arg("spacing") = 0, py::arg("alphabet") = 0,
+             py::arg("level") = 0);
 
     using symbols = std::vector<std::complex<float>>;
     py::class_<marker_symbols>(module, "marker_symbols", "The known symbols that a receiver seeks.")

@@ -49,7 +49,7 @@ def _sizes(length: int, pilots: int) -> tuple[int, int]:
 
 
 def _adding_block(
-    length: int, known: _Known, lead: int, spacing: int, alphabet: int = 0
+    length: int, known: _Known, lead: int, spacing: int, points: Points | None = None
 ) -> _native.marker_block:
     lead = integer("lead", lead, 0, MAX_N)
     items = _native.marker_items(
@@ -59,7 +59,8 @@ def _adding_block(
         lead_in=known.lead[np.arange(-lead, 0) % len(known.lead)].tobytes(),
         lead_out=known.lead[np.arange(lead) % len(known.lead)].tobytes(),
         spacing=spacing,
-        alphabet=alphabet,
+        alphabet=0 if points is None else len(points),
+        level=0 if points is None else np.sqrt(np.mean(abs(points[known.marker]) ** 2)),
     )
     return _native.add_marker(length, items)
 
@@ -92,7 +93,7 @@ class add_marker_bb(gr.hier_block2):
             raise ValueError(f"constellation must have at most 256 points, not {len(points)}")
         standard = _standard_symbols(length, spacing)
         known = _Known(*(_nearest_points(part, points).astype(np.uint8) for part in standard))
-        self._adding = _adding_block(length, known, lead, spacing, len(points))
+        self._adding = _adding_block(length, known, lead, spacing, points)
         packing = blocks.unpacked_to_packed_bb(constellation.bits_per_symbol(), gr.GR_MSB_FIRST)
         self.connect(self, self._adding, packing, self)
         self.message_port_register_hier_out("status")

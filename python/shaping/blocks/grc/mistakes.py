@@ -161,6 +161,26 @@ def _other_pilots(block: Block) -> Iterator[str]:
         )
 
 
+def _other_markers(block: Block) -> Iterator[str]:
+    if block.key not in canvas.FIND_MARKER:
+        return
+    ends = _other_ends(block, canvas.ADD_MARKER + canvas.ADD_SYMBOL_MARKER, canvas.FIND_MARKER)
+    if len(ends) != 1:
+        return
+    sent, expected = (fields.value(end, "length") for end in (ends[0], block))
+    if None not in (sent, expected) and sent != expected:
+        yield f"Length is {expected} here and {sent} in {ends[0].name}. Both ends need the same."
+    if ends[0].key in canvas.ADD_SYMBOL_MARKER and _has_no_constellation(block):
+        yield (
+            f"The markers of {ends[0].name} are made of its constellation's points. Give the same "
+            "Constellation here, or the symbols come out at a wrong level."
+        )
+
+
+def _has_no_constellation(block: Block) -> bool:
+    return block.params["constellation"].get_value().strip() == "None"
+
+
 def _start_tag_never_comes(block: Block) -> Iterator[str]:
     tag = setting(block, "start_tag")
     if not tag or tag.startswith("shaping_"):
@@ -192,5 +212,6 @@ RULES = (
     _differential_encoding,
     _pad_on_one_end,
     _other_pilots,
+    _other_markers,
     _start_tag_never_comes,
 )
