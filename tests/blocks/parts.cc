@@ -5,6 +5,7 @@
 #include "blocks/support/input_window.h"
 #include "blocks/support/output_window.h"
 #include "blocks/support/padding.h"
+#include "blocks/support/recent_errors.h"
 #include "blocks/switching/announcer.h"
 #include "blocks/switching/switcher.h"
 #include "blocks/switching/tally.h"
@@ -156,6 +157,37 @@ void switcher_obeys_the_stream_and_else_its_setter()
     EXPECT(running() == 3 && !designs.trouble().empty());
 }
 
+void switcher_keeps_the_streams_design_through_a_lock()
+{
+    announcer sender(numbered(1).facts.self);
+    switcher<numbered> designs(numbered(1));
+    designs.hear({sender.announce(numbered(2).facts)});
+    designs.restart(true);
+    designs.take_given();
+    EXPECT(designs.current().facts.self.hash == 2);
+    designs.give(numbered(1));
+    designs.take_given();
+    EXPECT(designs.current().facts.self.hash == 1);
+    designs.hear({sender.announce(numbered(2).facts)}); // without tables
+    designs.restart(true);
+    EXPECT(!designs.trouble().empty());
+    designs.give(numbered(2));
+    designs.take_given();
+    EXPECT(designs.trouble().empty());
+}
+
+void recent_errors_are_overdue_only_after_an_unusual_pause()
+{
+    using std::chrono::seconds;
+    recent_errors recent;
+    const recent_errors::clock::time_point start{seconds(100)};
+    recent.add(false, 1, start);
+    EXPECT(!recent.is_overdue(start + seconds(1)) && recent.is_overdue(start + seconds(2)));
+    recent.add(true, 1, start + seconds(5));
+    EXPECT(!recent.is_overdue(start + seconds(20)) && recent.is_overdue(start + seconds(26)));
+    EXPECT(recent.share() == 0.5);
+}
+
 void switcher_frees_the_designs_that_have_passed()
 {
     switcher<numbered> designs(numbered(1));
@@ -223,6 +255,8 @@ int main(int count, char** words)
             CHECK(tables_come_back_from_their_bytes),
             CHECK(announcer_sends_tables_at_a_switch_and_at_later_starts),
             CHECK(switcher_obeys_the_stream_and_else_its_setter),
+            CHECK(switcher_keeps_the_streams_design_through_a_lock),
+            CHECK(recent_errors_are_overdue_only_after_an_unusual_pause),
             CHECK(switcher_frees_the_designs_that_have_passed),
             CHECK(switcher_gives_up_while_merged_streams_disagree),
             CHECK(tally_counts_a_gap_once_and_only_within_one_sender),
