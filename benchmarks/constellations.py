@@ -33,7 +33,5 @@ def run():
             f"    for intensity, code {dim.fec.rate}: gain {uniform_mean - mean:.2f}, "
             f"peaks {peak - uniform_peak:.2f} higher"
         )
-    other = shaping.Link(shaping.Constellation("ook"), 0.5, "steered", code="3/5")
-    print(f"  {other}, given the code 3/5: {link_threshold(other):.2f}")
     for name, rate in AROUND_ZERO:
         compared(name, rate)

@@ -24,19 +24,20 @@ RAREST = 30 * _STEPS
 _LOG2_E = 1.4426950408889634
 
 # By how much each normal DVB-S2 code falls short of an ideal one, in thousandths of a bit for each
-# bit of the word: measured on QPSK, as the mean least SNR of six frames.
+# bit of the word, at the mean least SNR of a few frames. The first is measured on QPSK. The second
+# is on shaped OOK, whose data bits have priors and whose parity bits have none.
 _SHORTFALLS = {
-    "1/4": 36,
-    "1/3": 31,
-    "2/5": 31,
-    "1/2": 39,
-    "3/5": 40,
-    "2/3": 42,
-    "3/4": 30,
-    "4/5": 23,
-    "5/6": 22,
-    "8/9": 22,
-    "9/10": 19,
+    "1/4": (36, 43),
+    "1/3": (31, 40),
+    "2/5": (31, 33),
+    "1/2": (39, 40),
+    "3/5": (40, 32),
+    "2/3": (42, 48),
+    "3/4": (30, 35),
+    "4/5": (23, 26),
+    "5/6": (22, 23),
+    "8/9": (22, 22),
+    "9/10": (19, 20),
 }
 _UNEQUAL_LEVELS = Fraction(3, 2)  # they fall further short where some bits are much weaker
 
@@ -84,7 +85,9 @@ def mean_of(sections: Sequence[Section], costs: Sequence[Sequence[int]]) -> Frac
 def bearable_variance(sections: Sequence[Section], k: int, n: int) -> Fraction:
     """E|noise|^2 at the threshold, at the scale of the coordinates."""
     nearest = min(_SHORTFALLS, key=lambda rate: abs(Fraction(rate) - Fraction(k, n)))
-    bearable = n - k - _UNEQUAL_LEVELS * Fraction(_SHORTFALLS[nearest] * n, 1000)
+    on_qpsk, on_ook = _SHORTFALLS[nearest]
+    shortfall = on_ook if len(sections[0].labels) == 2 else _UNEQUAL_LEVELS * on_qpsk
+    bearable = n - k - shortfall * Fraction(n, 1000)
     power = mean_of(sections, [(own.coordinates**2).sum(1).tolist() for own in sections])
 
     def variance(step: int) -> Fraction:
