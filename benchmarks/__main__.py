@@ -9,6 +9,7 @@ SLOW = (
     "gmi",
     "gain",
     "constellations",
+    "lengths",
     "losses",
     "thresholds",
     "regression",
