@@ -29,6 +29,7 @@ ONLY_IN_SAVED_FLOWGRAPHS = {
     "variable_shaping_constellation",
     "variable_shaping_link",
 }
+NO_CONSTELLATION = {"constellation": "None"}
 PAM4 = shaping.Constellation("pam4")
 LOW_RATE = {"bits_per_symbol": "1.5", "matcher": "uniform"}
 BROKEN_BYTES = 'shaping.Link(16, matcher=shaping.CCDM([0.8, 0.2], 32400, 20001), code="3/4")'
@@ -112,7 +113,10 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
             continue
         if key == "variable_shaping_ldpc":  # beside the link's, no code would be the only one
             continue
-        block = drop(canvas, key, **({"target": QAM_TARGET} if key.endswith("_design") else {}))
+        values = {"target": QAM_TARGET} if key.endswith("_design") else {}
+        if key.endswith("modulator_pdu"):  # the link's variable is on DVB-S2's code
+            values = {"link": 'shaping.Link(64, 4.0, code="nr", symbols=64)'}
+        block = drop(canvas, key, **values)
         assert len(block.documentation[""]) > 80
         for port in (port for port in block.active_ports() if not port.optional):
             if port.domain == "message":
@@ -410,6 +414,12 @@ UNPADDED = {"pad": "False"}
         (("shaping_matcher", "shaping_dematcher_bb"), "Pad is on in"),
         (("shaping_link_modulator_bc", "shaping_link_demodulator"), "Pad is on in"),
         (("shaping_add_marker_cc", "shaping_find_marker"), "Pilots is 32 here and 0"),
+        (("shaping_add_marker", ("shaping_find_marker", {"length": "77"})), "Length is 77 here"),
+        (("shaping_link_modulator_pdu",), "set Code to 5G NR"),
+        (
+            ("shaping_add_marker_symbols", MODULATOR, ("shaping_find_marker", NO_CONSTELLATION)),
+            "wrong level",
+        ),
         (("shaping_matcher", "shaping_add_marker_symbols", MODULATOR), ""),
         ((PACKING, MODULATOR), ""),
         ((("shaping_matcher", WAITING[1]), WAITING), ""),

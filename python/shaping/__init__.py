@@ -45,6 +45,7 @@ from .blocks.grc.calls import (
     grc_points,
 )
 from .blocks.levels import detector, mapper, monitor
+from .blocks.link_pdus import link_demodulator_pdu, link_modulator_pdu
 from .blocks.markers import add_marker_bb, add_marker_cc, find_marker_cc
 from .blocks.meter import meter
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
@@ -131,8 +132,10 @@ __all__ = [
     "ldpc_encoder_bb",
     "link_dematcher_bb",
     "link_demodulator_cb",
+    "link_demodulator_pdu",
     "link_matcher_bb",
     "link_modulator_bc",
+    "link_modulator_pdu",
     "load",
     "make_design",
     "mapper",

@@ -23,11 +23,10 @@ from .constellations.quadrant import Quadrant
 from .planning.designs import sampled_distribution
 from .planning.layout import Layout, Word
 from .planning.nr_code import MAX_SYMBOLS, MIN_SYMBOLS, Decoding, is_nr
-from .planning.parts import codes_of, layout_of
+from .planning.parts import codes_of, layout_of, layout_on
 from .planning.plan import Plan, Shaping, make_nr_plan, make_plan, plan_for_bits
 from .planning.points_layout import PointsLayout
 from .planning.quadrant_layout import QuadrantLayout
-from .planning.square_layout import SquareLayout
 
 _CRC_BITS = 32
 
@@ -110,6 +109,13 @@ class Link(Immutable):
             decoder = plan.code.decoder
         self._follow(plan, crc, decoder)
 
+    @classmethod
+    def of_plan(cls, plan: Plan, crc: bool, decoder: str | None) -> "Link":
+        """For the module's own planners."""
+        link = object.__new__(cls)
+        link._follow(plan, crc, decoder)
+        return link
+
     def _follow(self, plan: Plan, crc: bool, decoder: str | None) -> None:
         if crc and plan.payload_bits <= _CRC_BITS:
             raise ValueError(f"crc takes 32 bits of only {plan.payload_bits}; use crc=False")
@@ -131,11 +137,7 @@ class Link(Immutable):
     def _layout(self) -> Layout:
         """Made from the attributes, since a pickle need hold nothing else."""
         word = Word(self.fec.n, self.fec.unsent, self.symbols)
-        if self.constellation:
-            return PointsLayout(self.constellation, word, self.design)
-        if self.quadrant:
-            return QuadrantLayout(self.quadrant, word)
-        return SquareLayout(self.qam, word)
+        return layout_on(self.constellation or self.quadrant or self.qam, word, self.design)
 
     def resized(self, symbols: int, payload_bits: int | None = None) -> "Link":
         """A link on the 5G code for another frame, with the same target and share of parity.
@@ -154,11 +156,13 @@ class Link(Immutable):
         else:
             bits = arguments.integer("payload_bits", payload_bits, 1, 12 * symbols) + self.crc_bits
         shaping = Shaping(Fraction(self.fec.k, self.symbols), design.resized) if design else None
-        decoding = Decoding(self._decoder, self.fec.max_iterations)
-        plan = plan_for_bits(self._layout, symbols, bits, shaping, self.bit_order, decoding)
-        other = object.__new__(Link)
-        other._follow(plan, self.crc, self._decoder)
-        return other
+        plan = plan_for_bits(self._layout, symbols, bits, shaping, self.bit_order, self.decoding)
+        return Link.of_plan(plan, self.crc, self._decoder)
+
+    @property
+    def decoding(self) -> Decoding:
+        """The decoder's options, as they were given."""
+        return Decoding(self._decoder, self.fec.max_iterations)
 
     @property
     def crc_bits(self) -> int:

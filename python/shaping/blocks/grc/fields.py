@@ -84,6 +84,9 @@ def _design(block: Block) -> Field:
 
 
 def _link(block: Block) -> Field:
+    if _stands_alone(block, canvas.LINK) and block.key in canvas.LINK_PDUS:
+        code = 'shaping.Link(64, 4.0, code="nr", symbols=256, crc=True)'
+        return Field(code, Link(64, 4.0, code="nr", symbols=256, crc=True))
     if _stands_alone(block, canvas.LINK):
         return Field(
             'shaping.Link(64, 4.0, "steered", crc=True)', Link(64, 4.0, "steered", crc=True)

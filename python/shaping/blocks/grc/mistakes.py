@@ -76,6 +76,15 @@ def _frame_of_broken_bytes(block: Block) -> Iterator[str]:
             yield f'A frame has {bits} bits, not whole bytes. Set Data to "One bit a byte".'
 
 
+def _link_of_one_length(block: Block) -> Iterator[str]:
+    if block.key in canvas.LINK_PDUS:
+        link = fields.value(block, "link")
+        try:
+            link.resized(link.symbols)
+        except ValueError:
+            yield "In the Shaping Link, set Code to 5G NR, and the matcher to steered or none."
+
+
 def _packed_twice(block: Block) -> Iterator[str]:
     if block.key not in canvas.MATCHER + canvas.ADD_SYMBOL_MARKER:
         return
@@ -207,6 +216,7 @@ RULES = (
     _amplitudes_as_points,
     _unfit_levels,
     _frame_of_broken_bytes,
+    _link_of_one_length,
     _packed_twice,
     _not_packed,
     _differential_encoding,

@@ -57,6 +57,11 @@ class Layout(ABC):
     unit: str
     """What a matcher's symbols stand for."""
 
+    @property
+    def different_points(self) -> int:
+        """Those that coincide count as one."""
+        return self.size
+
     def on(self, word: Word) -> "Layout":
         """The same under another word, whose n comes from word_bits()."""
         other = copy.copy(self)

@@ -85,6 +85,15 @@ def layout_of(points: Any, word: Word, matcher: str | Design, limit: str) -> Lay
     return layout
 
 
+def layout_on(points: int | Quadrant | Constellation, word: Word, design: Design | None) -> Layout:
+    """That of a link which has made its choices."""
+    if isinstance(points, Constellation):
+        return PointsLayout(points, word, design)
+    if isinstance(points, Quadrant):
+        return QuadrantLayout(points, word)
+    return SquareLayout(points, word)
+
+
 def _is_plain_qam(points: Constellation, n: int, design: Design | None, limit: str) -> bool:
     """Whether the link of `qam=len(points)` sends these labels, with its faster demapper."""
     size = len(points)

@@ -108,14 +108,16 @@ def plan_for_bits(
 
 
 def _plan(layout: Layout, code: Code, design: Design | None, order: Sequence[int] | None) -> Plan:
-    return Plan(
-        layout,
-        code,
-        design,
-        _bit_order(layout, code, design is not None, order),
-        layout.payload_bits(code.k, design),
-        layout.room(code.k, design.n if design else 1).symbols,
-    )
+    bits = layout.payload_bits(code.k, design)
+    symbols = layout.room(code.k, design.n if design else 1).symbols
+    most = math.log2(layout.different_points)
+    if bits >= most * symbols:
+        raise ValueError(
+            f"bits_per_symbol is {bits / symbols:.2f}, but only {layout.different_points} points "
+            f"of {layout.name} differ, which carry less than {most:.2f}; lower it"
+        )
+    order = _bit_order(layout, code, design is not None, order)
+    return Plan(layout, code, design, order, bits, symbols)
 
 
 def _rate(bits_per_symbol: float | None) -> float | None:

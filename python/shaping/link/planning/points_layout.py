@@ -45,6 +45,10 @@ class PointsLayout(Layout):
         self.can_fill = matcher != "ccdm" and self.alphabet.bit_count() == 1
         self.plain_levels = self.size.bit_length() - 1
 
+    @cached_property
+    def different_points(self) -> int:
+        return len(set(self.points.grid.values()))
+
     def word_bits(self, symbols: int, sent_data: int, block: int = 1) -> int:
         shaped = self._shaped_symbols(symbols, sent_data, block)
         return shaped * self.levels + (symbols - shaped) * self.plain_levels
