@@ -81,7 +81,7 @@ documentation: |-
 
   Max Delay: between the inputs, in items and of either sign. It may be far more than a buffer holds. Until one frame has been recognised, counts come this much late.
 
-  Sent Comes From: with a source of its own, such as a file, the sent stream waits for the received one however long that takes. Otherwise it waits for a second, once it is Max Delay ahead, and then its oldest frames count as lost.
+  Sent Comes From: with a source of its own, such as a file, the sent stream waits for the received one however long that takes. Otherwise it waits for a second, once it is Max Delay and at least a million items ahead, and then its oldest frames count as lost.
 
   Connect the port counts to a Curve Sink. A Function Probe can read frame_error_rate and bit_error_rate.
 

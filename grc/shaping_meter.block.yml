@@ -131,7 +131,7 @@ documentation: |-
 
   Variance Input: each received symbol's noise variance, as Find Marker gives in fading.
 
-  Sent Comes From: with a source of its own, such as a file, the sent stream waits for the received one however long that takes. Otherwise it waits for a second, once it is Max Delay ahead, so that a receiver which gives nothing cannot stop the transmitter.
+  Sent Comes From: with a source of its own, such as a file, the sent stream waits for the received one however long that takes. Otherwise it waits for a second, once it is Max Delay and at least a million items ahead, so that a receiver which gives nothing cannot stop the transmitter.
 
   The port figures gives a dictionary for each window, with snr_db, gmi, ngmi and the rest, and intervals such as gmi_low and gmi_high. If the streams do not belong together, it has only the key error, which says why.
 

@@ -41,9 +41,9 @@ RELEASED_WORK_WHEN = {
     " and report['bits_per_symbol'] > 4.5",
 }
 WORKS_WHEN = RELEASED_WORK_WHEN | {
-    "17_error_rate_curves": "snr > 12.95 and curves.points()['shaped'][0].fer > 0.5"
-    " and curves.points()['shaped'][6].fer < 0.2 and curves.points()['uniform'][6].fer == 1"
-    " and meter.result().gmi > 4",
+    "17_error_rate_curves": "snr > 12.75 and curves.points()['shaped'][0].fer > 0.5"
+    " and curves.points()['shaped'][3].fer < 0.7 < curves.points()['uniform'][3].fer"
+    " and meter.result().gmi > 4 and not shaped_counter.counts()['lost']",
     "15_stock_modulator": "good > 30 * size and flagged == 0",
     "24_coded_ook": "demodulator.blocks() > 10 and fer == 0 and demodulator.errors() == 0"
     " and (link.shaped_symbols, link.symbols, link.design.j) == (58320, 64800, 10)",

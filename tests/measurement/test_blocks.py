@@ -161,10 +161,10 @@ def test_a_flowgraph_ends_with_either_stream(rng, endless):
 
 def test_a_receiver_that_gives_nothing_does_not_stop_the_transmitter(rng, monkeypatch):
     monkeypatch.setattr(two_streams, "_NAPS_IN_A_STALL", 1)
-    source = blocks.vector_source_b(rng.integers(0, 256, 600_000, np.uint8))
+    source = blocks.vector_source_b(rng.integers(0, 256, 1_500_000, np.uint8))
     counter = shaping.error_counter(100, max_delay=10_000)
-    forked(source, counter, blocks.skiphead(1, 10**6)).run()
-    assert counter.counts()["lost"] == counter.counts()["frames"] == 6000
+    forked(source, counter, blocks.skiphead(1, 10**7)).run()
+    assert counter.counts()["lost"] == counter.counts()["frames"] == 15_000
 
 
 def test_a_lock_makes_no_errors_of_its_own():

@@ -30,7 +30,7 @@ class meter(TwoStreamSink):
     variances: whether input 2 has each received symbol's noise variance.
     real: whether the symbols are floats.
     wait: for a sent stream with a source of its own, such as a file. It then waits for the received
-        one however long that takes; otherwise for a second, once it is `max_delay` ahead.
+        one however long that takes; otherwise for a second, once it is far ahead.
 
     The port `figures` gives a dictionary for each window. Its "error" is empty, or else says why
     there are no figures.

@@ -22,6 +22,7 @@ MAX_DELAY = 1 << 27
 _SENT, _RECEIVED = 0, 1
 _NAP = 0.05  # seconds, after which a sink that waits lets the scheduler stop it
 _NAPS_IN_A_STALL = 20
+_PAST_ALL_BUFFERS = 1 << 20  # so items that are merely on their way are never given up
 _GRACE = 1 << 21  # items by which a stream may outlast the other before it is taken to be endless
 _WORK_DONE = -1
 
@@ -37,6 +38,7 @@ class Pairing:
         self, comparison: Comparison, wait: bool, on_report: Callable[[Report], None]
     ) -> None:
         self.comparison, self._wait, self._on_report = comparison, flag("wait", wait), on_report
+        self._lead = comparison.lead if wait else max(comparison.lead, _PAST_ALL_BUFFERS)
         self.changed = threading.Condition()
         self.on_end: Callable[[], None] = lambda: None
         self.run = 0
@@ -65,7 +67,7 @@ class Pairing:
                 # The scheduler counted these items after the last call began.
                 self.sent_by = own.total + len(items), self._last_call
                 self._last_call = time.monotonic()
-            room = self.comparison.lead + len(other) - len(own)
+            room = self._lead + len(other) - len(own)
             if self._stopped.get(1 - side):
                 room += _GRACE
                 if room <= 0:
@@ -90,7 +92,7 @@ class Pairing:
         if not self.changed.wait(_NAP) and side == _SENT and not self._wait:
             self._naps += 1
             if self._naps >= _NAPS_IN_A_STALL:
-                self._allowance = self.comparison.lead << min(self._stalls, 20)
+                self._allowance = self._lead << min(self._stalls, 20)
                 self._naps, self._stalls = 0, self._stalls + 1
         return 0
 

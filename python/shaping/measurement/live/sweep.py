@@ -96,6 +96,8 @@ def draw(axes: Any, curves: Mapping[str, Sequence[Point]], variable: str, rate: 
     if not any(curves.values()):
         axes.set_ylim(1e-3, 1)
     axes.set(yscale="log", xlabel=variable.replace("$", r"\$"))
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(min(bottom, top / 30), top)  # so that only powers of ten are labelled
     axes.set_ylabel("Frame error rate" if rate == "fer" else "Bit error rate")
     axes.grid(alpha=0.3)
     legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncol=4, fontsize="small")
