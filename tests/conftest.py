@@ -10,6 +10,11 @@ from gnuradio import shaping
 from hypothesis import HealthCheck, settings
 
 from support.air import NO_NAMESPACE, Air, isolation
+from support.stalls import (  # noqa: F401
+    pytest_runtest_call,
+    pytest_runtest_protocol,
+    pytest_terminal_summary,
+)
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, in every subprocess
