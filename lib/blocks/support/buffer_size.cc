@@ -19,7 +19,10 @@ void ask_for_buffers(gr::block& block, const side& in, const side& out)
         return;
     }
     const size_t larger = std::max(in_items * in.bytes, out_items * out.bytes);
-    const size_t multiple = std::clamp<size_t>(batch_bytes / larger, 1, 4) * out_items;
+    // The scheduler makes the input's buffer twice as large as a batch. With its usual 64 kB, the
+    // switches between threads would take a quarter of a matcher's time.
+    const size_t few = std::clamp<size_t>(batch_bytes / larger, 1, 4);
+    const size_t multiple = std::max(few, least_buffer_bytes / 2 / larger) * out_items;
     block.set_output_multiple(static_cast<int>(multiple));
     block.set_relative_rate(out_items, in_items);
     const auto least = static_cast<long>(std::max(least_buffer_bytes / out.bytes, 2 * multiple));
