@@ -50,7 +50,7 @@ word_search::column word_search::solved_column(uint32_t node) const
 {
     column sum{};
     for (const uint32_t check : d_checks_of[node])
-        add(d_transform[check], sum.size(), sum);
+        add(d_transform[check], d_limbs, sum);
     return sum;
 }
 
@@ -86,7 +86,7 @@ void word_search::solve_checks(const std::vector<float>& ranking)
         flip_bit(check, own);
         for (column& other : d_transform)
             if (has_bit(other, check))
-                add(own, own.size(), other);
+                add(own, d_limbs, other);
     }
 }
 
@@ -138,7 +138,7 @@ void word_search::try_changes(const column& wrong, float cost, size_t before, si
         return;
     for (size_t next = 0; next < before; ++next) {
         column changed = wrong;
-        add(d_choices[next].changes, changed.size(), changed);
+        add(d_choices[next].changes, d_limbs, changed);
         d_changed[depth] = next;
         try_changes(changed, cost + d_choices[next].cost, next, depth + 1);
     }

@@ -15,7 +15,7 @@ namespace gr::shaping
 class word_search
 {
 public:
-    static constexpr size_t max_checks = 512;
+    static constexpr size_t max_checks = 768;
     static constexpr size_t max_nodes = 4096;
     static constexpr float certain = 1e4F; ///< the size of a value that is never contradicted
 

@@ -202,7 +202,7 @@ def test_a_resized_link_keeps_its_target_and_rate():
         (lambda: Link(64, 6.0, "uniform", code="nr", symbols=256), "no parity"),
         (lambda: Link(64, 4.0, code=NrLdpc(1280, 1536, interleaver=6)), "interleaver"),
         (lambda: Link(64, 4.0, code=NrLdpc(1030, 1536)), "more parity than"),
-        (lambda: short(2000, decoder="ordered-statistics"), "up to 512"),
+        (lambda: short(2000, decoder="ordered-statistics"), "up to 768"),
         (lambda: Link(64, 4.0, "steered").resized(100), "only a link with code='nr'"),
         (lambda: Link(Constellation([0, 0, 1, 1]), 1.2, "steered"), "only 2 points"),
     ],

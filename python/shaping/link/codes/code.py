@@ -12,7 +12,7 @@ from ...arguments import Bytes, Flags
 from ...immutable import Immutable
 
 DECODERS = ("fast", "sum-product", "ordered-statistics")
-_MOST_SEARCHED = 512, 4096  # rows and columns of a matrix, as in word_search.h
+_MOST_SEARCHED = 768, 4096  # rows and columns of a matrix, as in word_search.h
 
 
 class Code(Immutable):
