@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sigmf
 import soundfile
+from gnuradio.shaping.recordings.samples import reading
 from scipy import signal
 from scipy.io import wavfile
 
@@ -99,6 +101,28 @@ def test_wav_files_of_libsndfile(container, subtype, heard):
     assert arrives("r.wav", "--symbol-rate", "1M")[0] == ""
 
 
+@pytest.mark.parametrize("channels", [1, 2])
+@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"])
+@pytest.mark.parametrize(("name", "endian"), [("r.wav", "BIG"), ("r.w64", "FILE")])
+def test_big_endian_wav_and_w64_read_as_in_libsndfile(name, endian, subtype, channels, rng):
+    soundfile.write(name, rng.uniform(-1, 1, (1000, channels)), 96000, subtype, endian)
+    with reading(name) as recording:
+        ours = pairs(np.concatenate(list(recording)))[:, :channels]
+    error = abs(ours - soundfile.read(name, always_2d=True)[0]).max()
+    assert recording.layout.sample_rate == 96000 and error < (1e-2 if "8" in subtype else 1e-4)
+
+
+def test_a_sigmf_collection_is_read_or_lists_its_recordings(heard):
+    for name in ("a.sigmf-meta", "b.sigmf-meta"):
+        figures("tx", "sent", "--iq", name)
+    sigmf.SigMFCollection(["a.sigmf-meta"]).tofile("one")
+    sigmf.SigMFCollection(["a.sigmf-meta", "b.sigmf-meta"]).tofile("two")
+    assert arrives("one.sigmf-collection")[0] == ""
+    assert "is the recording" in command("rx", "a.sigmf-data", "--iq", "one.sigmf-collection")[2]
+    status, _, err = command("rx", "got", "--iq", "two.sigmf-collection")
+    assert status == 2 and "collection of 2 recordings ('a.sigmf-meta', 'b.sigmf-meta')" in err
+
+
 @pytest.mark.parametrize("length", [0, 1000, 0xFFFFFFFF])
 def test_a_wav_with_extra_chunks_and_a_wrong_length(length, heard):
     form = b"fmt " + struct.pack("<IHHIIHH", 16, 1, 2, 48000, 192000, 4, 16)
@@ -177,13 +201,15 @@ def test_the_likeliest_cause_is_named(damage, cause, heard, rng):
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: soundfile.write("r.wav", np.zeros(99), 8000), "not the audio"),
+        (lambda: soundfile.write("r.wav", np.zeros((99, 4)), 8000), "4 channels"),
+        (lambda: soundfile.write("r.wav", np.zeros(99), 8000, format="AIFF"), "is an AIFF file"),
+        (lambda: soundfile.write("r.wav", np.zeros(99), 8000, format="FLAC"), "is a FLAC file"),
         (lambda: soundfile.write("r.wav", np.zeros((99, 2)), 8000, "ULAW"), "compressed"),
         (lambda: Path("r.wav").write_bytes(b"RIFF\0\0\0\0WAVEJUNK\xff\xff\xff\x7f"), "damaged"),
         (lambda: Path("r.wav").write_bytes(b"RIFF\0\0\0\0WAVEdata\0\0\0\0"), "damaged"),
     ],
 )
-def test_a_wav_without_i_and_q_is_refused(make, cause):
+def test_a_wav_that_cannot_be_read_is_refused_by_its_name(make, cause):
     make()
     status, _, err = command("rx", "got", "--iq", "r.wav")
     assert status == 2 and cause in err

@@ -193,7 +193,10 @@ def test_ranges_are_counted_as_a_set_would(tmp_path_factory, pieces):
         ("rx got --iq sent", 2, "--format"),
         ("rx got --iq bad.sigmf", 2, "not a SigMF archive"),
         ("rx got --iq bad.sigmf-meta", 2, "not SigMF"),
-        ("rx got --iq real.sigmf-meta", 2, "not complex"),
+        ("rx got --iq half.sigmf-meta", 2, "not samples such as"),
+        ("tx sent --iq b.w64", 2, "only read"),
+        ("tx sent --iq b.sigmf-collection", 2, "only read"),
+        ("tx sent --iq b.cs8 --live --parity 10", 2, "each byte once"),
         ("rx got --iq a.cf32 --sps 1", 2, "from 1.5 to 1024"),
         ("rx got --iq a.cf32 --symbol-rate 9M", 2, "over --symbol-rate"),
         ("tx sent --iq b.cs8 --offset -3M", 2, "--offset, in Hz"),
@@ -205,7 +208,7 @@ def test_mistakes_get_one_line(line, status, cause, data):
     record("a.cf32")
     for name in ("bad.sigmf", "bad.sigmf-meta"):
         Path(name).write_text("[1]")
-    Path("real.sigmf-meta").write_text('{"global": {"core:datatype": "rf32_le"}}')
+    Path("half.sigmf-meta").write_text('{"global": {"core:datatype": "cf16_le"}}')
     before = sorted(Path().iterdir())
     found, _, err = command(*line.split())
     assert found == status and cause in err and err.count("\n") == 1

@@ -11,11 +11,13 @@ from contextlib import contextmanager
 import pmt
 from gnuradio import blocks, gr
 
-from ..blocks.modem import receiver, transmitter
+from ..blocks.modem import transmitter
+from ..modem.modem import ModemRx
 from ..modem.modes import mode_named
 from . import streaming
 from .devices import Radio
 from .driver_log import DriverLog
+from .ends import Tap
 from .soapy import open_soapy, signal_offset
 from .underflows import UnderflowClock
 from .usrp import open_usrp
@@ -23,6 +25,8 @@ from .usrp import open_usrp
 _START_SECONDS = 30  # a LimeSDR calibrates itself first
 _SETTLING_SECONDS = 0.05
 _RECEIVE_BUFFER = 1 << 22  # samples
+_PIECE_SECONDS = 0.02  # the least that the receiver takes at a time
+_FRAMES_WAITING = 1024
 
 
 @contextmanager
@@ -119,9 +123,10 @@ class Listening(Input):
 
     def __init__(self, radio: Radio, log: DriverLog) -> None:
         super().__init__(radio, log)
-        self.modem, self.packets = receiver(radio.sps, self.offset), streaming.Inbox()
-        self.connect(self.modem)
-        self._flowgraph.msg_connect(self.modem, "out", self.packets, "in")
+        # Unlike the receiver block, ModemRx gives the notes that place a live stream's bytes.
+        self.frames = Tap(ModemRx(radio.sps, self.offset).feed, _FRAMES_WAITING)
+        self.frames.set_output_multiple(min(math.ceil(_PIECE_SECONDS * radio.sample_rate), 1 << 18))
+        self.connect(self.frames, buffer=True)
 
 
 class Output(_Session):
@@ -137,9 +142,16 @@ class Output(_Session):
         if radio.kind == "usrp":
             self._flowgraph.msg_connect(self._device, "async_msgs", self._events, "in")
 
-    def connect(self, source: gr.basic_block) -> None:
+    def connect(self, source: gr.basic_block, *before: gr.basic_block) -> None:
+        """`before` are the blocks that lead to the source of samples."""
         self._source = source
-        self._flowgraph.connect(source, *self._chain[::-1])
+        self._flowgraph.connect(*before, source, *self._chain[::-1])
+
+    def settle(self, pause: Callable[[], bool]) -> None:
+        """Lets idle frames go first, while the radio's oscillator and amplifiers settle."""
+        samples = _SETTLING_SECONDS * self._radio.sample_rate
+        while self._source.nitems_written(0) < samples and pause():
+            pass
 
     def _observe(self, started: bool) -> None:
         self._watch(started)
@@ -198,10 +210,7 @@ class Sending(Output):
 
     def send(self, packets: Iterable[bytes]) -> None:
         """Each packet fills a frame. Returns only when the last has left the driver."""
-        settling = _SETTLING_SECONDS * self._radio.sample_rate
         with self.running() as pause:
-            # Idle frames come first, while the radio's oscillator and amplifiers settle.
-            while self._modem.nitems_written(0) < settling and pause():
-                pass
+            self.settle(pause)
             streaming.send_all(self._modem, self._counted(packets), pause)
         self.packets_gone = self._queued

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 INT24 = np.dtype("V3")
-"""Little-endian."""
+"""It has no byte order of its own."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class Layout:
     sps: float | None = None
     offset: float | None = None
     """The signal's centre, in symbol rates."""
+    channels: int = 2
+    """1 for a real signal, which has no Q."""
+    big_endian: bool = False
+    """For INT24."""
 
 
 @dataclass(frozen=True)
@@ -31,3 +35,5 @@ class Description:
     offset: float
     sample_rate: float
     frequency: float | None
+    real: bool = False
+    """Only I is written."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arguments import Samples
 from ..modem.modem import MAX_SPS, MIN_SPS, Frame, ModemRx
+from .samples import Recording
 from .spectrum import Band, bands_in, symbol_rate_in
 
 _SPAN = 1 << 22  # samples searched at a time
@@ -71,9 +72,14 @@ class SearchingReceiver:
         self._spans: deque[Samples] = deque(maxlen=_SPANS_KEPT)
         self._pieces: list[Samples] = []
         self._unsearched, self._heard, self._decoded = 0, False, False
+        self._is_real = False
 
-    def frames_in(self, pieces: Iterable[Samples]) -> Iterator[Frame]:
-        for piece in pieces:
+    def frames_in(self, recording: Recording) -> Iterator[Frame]:
+        self._is_real = recording.layout.channels == 1
+        for samples in recording:
+            # The receiver's filter removes a real signal's mirror image. A Q of zeros would look
+            # clipped, so it gets a copy of I.
+            piece = samples * np.complex64(1 + 1j) if self._is_real else samples
             self.samples += len(piece)
             yield from self._noted(self._modem.feed(piece))
             if not self._decoded:
@@ -105,7 +111,7 @@ class SearchingReceiver:
         if not (peak := abs(parts).max()):
             return
         parts /= peak
-        self.silent, bands = False, bands_in(samples)
+        self.silent, bands = False, bands_in(samples, positive=self._is_real)
         self.band = self.band or next(iter(bands), None)
         found = find_signal(samples, bands)
         if found and (found[1] or not self._heard) and not self.tuning.serves_for(found[0]):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF pairs and archives.
+"""SigMF pairs, archives and collections.
 
 The sigmf package makes and interprets the metadata. The samples are streamed here, as it would map
 a whole recording into memory and refuse one that is cut mid-sample.
@@ -25,6 +25,7 @@ from .layout import Description, Layout
 
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _DATA, _META = ".sigmf-data", ".sigmf-meta"
+COLLECTION = ".sigmf-collection"
 _MAX_META_BYTES = 64 << 20
 _EXTENSION = {"name": "shaping", "version": "1.0.0", "optional": True}
 
@@ -32,13 +33,18 @@ Opened = tuple[IO[bytes], Layout]
 
 
 def is_sigmf(path: str) -> bool:
-    return path.lower().endswith((*_ARCHIVES, _DATA, _META))
+    return path.lower().endswith((*_ARCHIVES, _DATA, _META, COLLECTION))
 
 
 def files_of(path: str) -> list[Path]:
-    """An archive; or the data and the metadata, with extensions in the case of the one given."""
+    """An archive; a collection and its recording; or the data and the metadata.
+
+    Those two have extensions in the case of the one given.
+    """
     if path.lower().endswith(_ARCHIVES):
         return [Path(path)]
+    if path.lower().endswith(COLLECTION):
+        return [Path(path), *(files_of(_member_of(path)) if Path(path).is_file() else [])]
     upper = Path(path).suffix.isupper()
     return [Path(path).with_suffix(end.upper() if upper else end) for end in (_DATA, _META)]
 
@@ -58,8 +64,33 @@ def _package() -> Any:
     return sigmf
 
 
+def _several(path: str, names: list[str], cure: str) -> ValueError:
+    listed = ", ".join(f"{name!r:.80}" for name in names[:4]) + ", ..." * (len(names) > 4)
+    return ValueError(f"{path} is a SigMF collection of {len(names)} recordings ({listed}); {cure}")
+
+
+def _member_of(path: str) -> str:
+    """The metadata of a collection's only recording."""
+    with Path(path).open("rb") as file:
+        text = file.read(_MAX_META_BYTES)
+    try:
+        streams = json.loads(decode_text(text))["collection"].get("core:streams", [])
+        # Each is an object, or the older pair of name and hash.
+        stems = [each["name"] if isinstance(each, dict) else each[0] for each in streams]
+        names = [stem.removesuffix(_META) + _META for stem in stems]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise ValueError(f"{path} is damaged or not a SigMF collection: {error!r:.100}") from None
+    if not names:
+        raise ValueError(f"{path} is a SigMF collection without recordings")
+    if len(names) > 1:
+        raise _several(path, names, "name one of them")
+    return str(Path(path).parent / names[0])
+
+
 @contextmanager
 def reading(path: str) -> Iterator[Opened]:
+    if path.lower().endswith(COLLECTION):
+        path = _member_of(path)
     try:
         with _reading_archive(path) if len(files_of(path)) == 1 else _reading_pair(path) as opened:
             yield opened
@@ -87,6 +118,8 @@ def _reading_archive(path: str) -> Iterator[Opened]:
         names = archive.namelist() if zipped else [m.name for m in archive if m.isfile()]
         extract = archive.open if zipped else archive.extractfile
         metas = [name for name in names if name.endswith(_META) and "/._" not in f"/{name}"]
+        if len(metas) > 1 and any(name.endswith(COLLECTION) for name in names):
+            raise _several(path, metas, "unpack it and name one")
         if len(metas) != 1:
             raise ValueError(f"{path} holds {len(metas)} recordings; unpack it and name one")
         dataset, layout = _interpret(extract(metas[0]), path)
@@ -125,12 +158,13 @@ def _interpret(meta: IO[bytes], path: str) -> tuple[str, Layout]:
         raise ValueError(f"the metadata of {path} are damaged or not SigMF: {e!r:.100}") from None
     if datatype[:1] == "r" and channels == 2:  # I and Q
         datatype, channels = "c" + datatype[1:], 1
-    if not re.fullmatch(r"c(f64|f32|[iu](32|16|8))(_[lb]e)?", datatype):
-        raise ValueError(f"{path} holds {datatype!r:.20}, not complex samples such as cf32_le")
+    if not re.fullmatch(r"[cr](f64|f32|[iu](32|16|8))(_[lb]e)?", datatype):
+        raise ValueError(f"{path} holds {datatype!r:.20}, not samples such as cf32_le or ri16_le")
     if channels != 1:
         raise ValueError(f"{path} holds {channels} channels; give a recording of one")
     part = _package().sigmffile.dtype_info(datatype)["component_dtype"]
-    return dataset, Layout(part, headers, _rate_in(fields), sps, offset)
+    parts = 1 if datatype[0] == "r" else 2
+    return dataset, Layout(part, headers, _rate_in(fields), sps, offset, parts)
 
 
 def _rate_in(fields: dict[str, Any]) -> float | None:
@@ -145,8 +179,9 @@ def _rate_in(fields: dict[str, Any]) -> float | None:
 @contextmanager
 def writing(path: str, part: np.dtype[Any], about: Description) -> Iterator[IO[bytes]]:
     """Yields the file for the samples. Even an interrupted pair is a valid recording."""
+    kind = ("r" if about.real else "c") + part.kind
     fields = {
-        "core:datatype": f"c{part.kind}{8 * part.itemsize}{'_le' if part.itemsize > 1 else ''}",
+        "core:datatype": f"{kind}{8 * part.itemsize}{'_le' if part.itemsize > 1 else ''}",
         "core:sample_rate": about.sample_rate,
         "core:recorder": "gr-shaping",
         "core:description": f"gr-shaping frames in the mode {about.mode}",

@@ -21,8 +21,11 @@ class Band:
     """Between its half-power points, which for a root-raised cosine is the symbol rate."""
 
 
-def bands_in(samples: Samples) -> list[Band]:
-    """The humps of the averaged periodogram, the clearest first. Tones do not count."""
+def bands_in(samples: Samples, positive: bool = False) -> list[Band]:
+    """The humps of the averaged periodogram, the clearest first. Tones do not count.
+
+    `positive` leaves out the mirror images of a real signal.
+    """
     from scipy import fft, ndimage, signal  # slow to import
 
     bins = min(_BINS, 1 << max(len(samples) // 8, 1).bit_length() - 1)
@@ -31,6 +34,8 @@ def bands_in(samples: Samples) -> list[Band]:
     rows = samples[: len(samples) // bins * bins].reshape(-1, bins)
     power = np.mean(abs(fft.fft(rows * np.blackman(bins).astype(np.float32))) ** 2, 0, float)
     power = np.maximum(ndimage.median_filter(power, 13, mode="wrap"), 1e-8 * power.max())
+    if positive:
+        power[bins // 2 :] = np.percentile(power, 2)
     found = []
     for span in (3, 15, 75, 300):
         smooth = ndimage.uniform_filter1d(power, min(span, bins // 16), mode="wrap")

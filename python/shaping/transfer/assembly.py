@@ -2,13 +2,24 @@
 """One file as its packets arrive."""
 
 import bisect
-import itertools
 import math
 import os
 from pathlib import Path
+from typing import IO
 
 from . import repair
 from .packets import digest_of
+
+
+def new_partial(stem: Path) -> tuple[Path, IO[bytes]]:
+    """Makes a file whose name is `stem` and .partial, with a number if that is taken."""
+    short, number = os.fsdecode(os.fsencode(stem.name)[:230]), 1
+    while True:
+        path = stem.with_name(f"{short}.partial" + (f"-{number}" if number > 1 else ""))
+        try:
+            return path, path.open("x+b")
+        except FileExistsError:
+            number += 1
 
 
 class Assembly:
@@ -21,15 +32,7 @@ class Assembly:
         """Packets that repair packets stood in for."""
         self._decoder = repair.Decoder()
         self._edges: list[int] = []  # where the received ranges start and end, in turn
-        for suffix in itertools.chain([""], (f"-{i}" for i in itertools.count(2))):
-            self.path = stem.with_name(
-                f"{os.fsdecode(os.fsencode(stem.name)[:230])}.partial{suffix}"
-            )
-            try:
-                self.file = self.path.open("x+b")
-                break
-            except FileExistsError:
-                continue
+        self.path, self.file = new_partial(stem)
 
     def add(self, offset: int, data: bytes) -> bool:
         """True once the file is whole and has its hash."""

@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 from . import galois
 from .assembly import Assembly
@@ -20,20 +20,47 @@ def _is_stdout(path: Path) -> bool:
     return os.path.samestat(path.stat(), os.fstat(1)) and not path.samefile(os.devnull)
 
 
+class Destination:
+    """Where what arrives shall go: a file, or a stream such as "-"."""
+
+    def __init__(self, path: str) -> None:
+        self._path = Path(path)
+        self.is_stream = path == "-" or (self._path.exists() and not self._path.is_file())
+        self.is_stdout = path == "-" or (self.is_stream and _is_stdout(self._path))
+        self.stem = Path("received") if self.is_stream else self._path.resolve()
+        """Partial files are named after it."""
+        if self._path.is_dir() or path.endswith(os.sep):
+            raise ValueError(f"{path} is a folder; give the name that the file shall have")
+        try:
+            tempfile.TemporaryFile(dir=self.stem.parent).close()
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(self.stem.parent)) from None
+
+    def open_stream(self) -> IO[bytes]:
+        if self.is_stdout:
+            return os.fdopen(sys.stdout.fileno(), "wb", closefd=False)
+        return self._path.open("wb")
+
+    def replace_by(self, file: IO[bytes], path: Path) -> None:
+        """Delivers a partial file that has become whole."""
+        file.seek(0)
+        if self.is_stream:
+            with self.open_stream() as stream:
+                shutil.copyfileobj(file, stream)
+            path.unlink()
+        else:
+            os.fsync(file.fileno())
+            if self.stem.exists():
+                shutil.copymode(self.stem, path)
+            path.replace(self.stem)
+        file.close()
+
+
 class Incoming:
     """Puts the first file that arrives whole at `path`, which until then is left alone."""
 
     def __init__(self, path: str) -> None:
-        self._path = Path(path)
-        self._is_stream = path == "-" or (self._path.exists() and not self._path.is_file())
-        self.is_stdout = path == "-" or (self._is_stream and _is_stdout(self._path))
-        self._stem = Path("received") if self._is_stream else self._path.resolve()
-        if self._path.is_dir() or path.endswith(os.sep):
-            raise ValueError(f"{path} is a folder; give the name that the file shall have")
-        try:
-            tempfile.TemporaryFile(dir=self._stem.parent).close()
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(self._stem.parent)) from None
+        self.destination = Destination(path)
         self._assemblies: dict[tuple[bytes, int], Assembly] = {}
         self.whole: Assembly | None = None
         self.newer = 0
@@ -60,11 +87,11 @@ class Incoming:
             fits = bool(data) and self._can_repair()
         name = header.digest, header.size
         if fits and name not in self._assemblies and len(self._assemblies) < _MAX_FILES:
-            self._assemblies[name] = Assembly(self._stem, *name)
+            self._assemblies[name] = Assembly(self.destination.stem, *name)
         if fits and (assembly := self._assemblies.get(name)):
             take = assembly.add if header.kind == DATA else assembly.add_repair
             if take(header.place, data):
-                self._deliver(assembly)
+                self.destination.replace_by(assembly.file, assembly.path)
                 self.whole = self._assemblies.pop(name)
 
     def _can_repair(self) -> bool:
@@ -73,20 +100,6 @@ class Incoming:
         except ValueError as error:
             self.cannot_repair = str(error)
         return not self.cannot_repair
-
-    def _deliver(self, assembly: Assembly) -> None:
-        if self._is_stream:
-            assembly.file.seek(0)
-            target: Any = sys.stdout.fileno() if self.is_stdout else self._path
-            with open(target, "wb", closefd=target is self._path) as stream:
-                shutil.copyfileobj(assembly.file, stream)
-            assembly.path.unlink()
-        else:
-            os.fsync(assembly.file.fileno())
-            if self._stem.exists():
-                shutil.copymode(self._stem, assembly.path)
-            assembly.path.replace(self._stem)
-        assembly.file.close()
 
     def close(self) -> list[Assembly]:
         """Returns the files that stay incomplete, the fullest first."""

@@ -7,6 +7,7 @@ import os
 import shutil
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -15,18 +16,34 @@ from typing import IO
 from . import repair
 from .packets import DATA, HEADER_BYTES, MAX_SIZE, REPAIR, Header, digest_of
 
+_QUIET_SECONDS = 1
+
+
+def _say_what_is_awaited(path: str) -> None:
+    print(
+        f"waiting for the end of {'standard input' if path == '-' else path}, since each packet "
+        "has the file's size and hash; add --live to send the bytes as they come",
+        file=sys.stderr,
+        flush=True,
+    )
+
 
 @contextmanager
 def opened(path: str) -> Iterator[IO[bytes]]:
     """Opens a file to send. One that cannot be read twice, such as "-", is copied first."""
     if Path(path).is_char_device() and path not in (os.devnull, "/dev/stdin"):
-        raise ValueError(f"{path} is a device that may never end; give a file")
+        raise ValueError(f"{path} is a device that may never end; give a file, or add --live")
     with ExitStack() as stack:
         file: IO[bytes]
         file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
         if not file.seekable():
             source, file = file, stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(source, file)
+            notice = threading.Timer(_QUIET_SECONDS, _say_what_is_awaited, [path])
+            notice.start()
+            try:
+                shutil.copyfileobj(source, file)
+            finally:
+                notice.cancel()
         yield file
 
 

@@ -4,16 +4,22 @@
 import argparse
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...arguments import real
+import numpy as np
+
+from ...arguments import Samples, real
 from ...modem.modem import HALF_WIDTH, MAX_SPS, MIN_SPS, checked_sps
+from ...modem.modes import Mode
 from ...radio import devices
 from ...recordings import samples as recordings
-from ...recordings.layout import Layout
+from ...recordings.layout import Description, Layout
 
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
+_REAL_RATE, _REAL_SPS = 48000, 4
+_REAL_OFFSET = 0.9  # symbol rates, which keeps the signal clear of 0 Hz
 
 
 def signed_hertz(text: str) -> float:
@@ -49,6 +55,15 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
     option("--antenna", default="", help="such as TX/RX or RX2")
 
 
+def add_real(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--real",
+        action="store_true",
+        help=f"--iq is a real signal, as of a sound card; defaults: {_REAL_RATE} S/s, --sps "
+        f"{_REAL_SPS}, and an --offset of {_REAL_OFFSET} symbol rates",
+    )
+
+
 def add_signal(parser: argparse.ArgumentParser, transmit: bool) -> Callable[..., object]:
     """The flags that both ways of one radio share. Returns what adds more to their group."""
     parser.set_defaults(transmit=transmit)
@@ -81,18 +96,47 @@ class Signal:
 
 def signal_of(arguments: argparse.Namespace, recorded: Layout | None = None) -> Signal:
     """From the flags, and else from a recording."""
-    usual = devices.PRESETS[arguments.radio or "soapy"].sample_rate
+    is_real = getattr(arguments, "real", False) or (recorded and recorded.channels == 1)
+    if is_real and arguments.radio:
+        raise ValueError("--real is for --iq; a radio takes I and Q")
+    usual = _REAL_RATE if is_real else devices.PRESETS[arguments.radio or "soapy"].sample_rate
     rate = arguments.sample_rate or (recorded and recorded.sample_rate) or usual
     if arguments.symbol_rate:
         name = f"a sample rate of {rate:g} over --symbol-rate"
         sps = checked_sps(real(name, rate / arguments.symbol_rate, MIN_SPS, MAX_SPS))
     else:
-        given = (arguments.sps, recorded.sps if recorded else None, 2)
+        given = (arguments.sps, recorded.sps if recorded else None, _REAL_SPS if is_real else 2)
         sps = checked_sps(next(value for value in given if value is not None))
     if arguments.offset is None:
-        return Signal(rate, sps, recorded.offset if recorded else None)
+        offset = recorded.offset if recorded else None
+        return Signal(
+            rate, sps, min(_REAL_OFFSET, sps / 4) if is_real and offset is None else offset
+        )
     room = rate / 2 - (HALF_WIDTH * rate / sps if arguments.transmit else 0)
     return Signal(rate, sps, real("--offset, in Hz,", arguments.offset, -room, room) * sps / rate)
+
+
+def silence(arguments: argparse.Namespace, signal: Signal) -> tuple[int, int]:
+    """The zeros before and after a recording's signal, for what plays it."""
+    if arguments.real:  # a sound card takes a moment to wake, and plays only whole buffers
+        samples = min(round(signal.sample_rate / 4), 1 << 16)
+        return samples, samples
+    is_for_hackrf_transfer = recordings.format_of(arguments.iq, arguments.format) == "cs8"
+    return 0, devices.HACKRF_BUFFER if is_for_hackrf_transfer else 0
+
+
+@contextmanager
+def recording(
+    arguments: argparse.Namespace, mode: Mode, signal: Signal
+) -> Iterator[Callable[[Samples], None]]:
+    """Yields what appends to tx's recording, which begins and ends with its silence()."""
+    tuning = (signal.sps, signal.offset or 0, signal.sample_rate, arguments.frequency)
+    about = Description(mode.name, *tuning, arguments.real)
+    before, after = silence(arguments, signal)
+    with recordings.writing(arguments.iq, arguments.format, about) as write:
+        write(np.zeros(before, np.complex64))
+        yield write
+        write(np.zeros(after, np.complex64))
 
 
 def warn_of_unused(arguments: argparse.Namespace) -> None:

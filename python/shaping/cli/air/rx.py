@@ -3,11 +3,13 @@
 
 The mode is learnt from the air, and in a recording so are the symbol rate and the offset. The exit
 status is 0 only if FILE arrived whole; otherwise FILE is left alone, and what did arrive is kept in
-FILE.partial.
+FILE.partial. A live stream goes to - or to a pipe as it arrives.
 
 examples:
   gr_shaping rx photo.jpg --iq photo.cs8
   gr_shaping rx photo.jpg --radio hackrf --frequency 2.45e9
+  gr_shaping rx - --radio hackrf --frequency 2.45e9 | ffplay -
+  arecord -f S16_LE -r 48000 | gr_shaping rx note.txt --iq - --format wav --symbol-rate 2000
 """
 
 import argparse
@@ -20,20 +22,21 @@ from pathlib import Path
 from typing import Any
 
 from ...arguments import real
-from ...modem.modem import describe_report, describe_unknown
+from ...modem.modem import Frame, describe_report, describe_unknown
 from ...radio import driver_log
 from ...radio.session import Listening
 from ...recordings import samples as recordings
 from ...recordings.search import SearchingReceiver, Tuning
 from ...transfer.assembly import Assembly
 from ...transfer.incoming import Incoming
+from ...transfer.live import Playback, is_live
 from .. import output
 from . import diagnosis, options
 
 _PATIENCE_SECONDS = 10
 
-Reports = Generator[tuple[dict[str, Any], list[bytes]], None, None]
-"""The receiver's latest report, and the packets that have come since the last one."""
+Reports = Generator[tuple[dict[str, Any], Frame | None], None, None]
+"""What is new for the report, and the frame that has come, if any."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"first, then {_PATIENCE_SECONDS}",
     )
     options.add_arguments(parser, transmit=False)
+    options.add_real(parser)
     output.add_json_flag(parser)
 
 
@@ -55,43 +59,57 @@ def run(arguments: argparse.Namespace) -> int:
             if path.is_file() and path.samefile(arguments.file):
                 raise ValueError(f"{arguments.file} is the recording; give another name for FILE")
     incoming, status = Incoming(arguments.file), 1
+    stream = Playback(incoming.destination)
     report: dict[str, Any] = {"good": 0, "bad": 0, "missed": 0, "overflows": 0}
     options.warn_of_unused(arguments)
     source = _from_radio(arguments) if arguments.radio else _from_recording(arguments)
     try:
         with closing(source), output.byte_bar(None) as bar:
-            for latest, packets in source:
-                report |= latest
-                if latest.get("error") == "undecodable":
-                    report["failed"] = latest
-                for packet in packets:
-                    incoming.add(packet)
-                if incoming.whole:
-                    status = 0
+            for news, frame in source:
+                report |= news
+                if frame:
+                    _take(frame, report, incoming, stream)
+                if incoming.whole or stream.ended:
                     break
                 overflows = f"; {report['overflows']} overflows" if report["overflows"] else ""
                 bar.set_postfix_str(describe_report(report) + overflows, refresh=False)
                 if best := incoming.best:
                     bar.total = best.size
-                bar.update((best.received if best else 0) - bar.n)
+                bar.update((best.received if best else stream.received) - bar.n)
     except KeyboardInterrupt:
-        status = 0 if incoming.whole else 130
+        status = 130
     finally:
         partial = incoming.close()
-        options.warn_of_breaks(report["overflows"], "overflow")
+        stream.close()
+        options.warn_of_breaks(report["overflows"], "overflow", parity=not stream.started)
         if incoming.cannot_repair and not incoming.whole:
             print(f"gr_shaping rx: {incoming.cannot_repair}", file=sys.stderr)
         for assembly in partial:
             print(f"gr_shaping rx: {_loss(assembly)}", file=sys.stderr)
-    if not incoming.whole and not partial:
+        if stream.started and not stream.whole:
+            print(f"gr_shaping rx: {stream.describe_loss()}", file=sys.stderr)
+    if not (incoming.whole or partial or stream.started):
         print(f"gr_shaping rx: {_why_nothing(report, incoming)}", file=sys.stderr)
-    with output.results(on_stderr=incoming.is_stdout or arguments.file == "/dev/stdout"):
-        _print(incoming.best, status == 0, report, arguments)
-    return status
+    with output.results(incoming.destination.is_stdout or arguments.file == "/dev/stdout"):
+        _print(incoming, stream, report, arguments)
+    return 0 if incoming.whole or stream.whole else status
+
+
+def _take(frame: Frame, report: dict[str, Any], incoming: Incoming, stream: Playback) -> None:
+    """Whichever begins first, a file or a live stream, has the destination to itself."""
+    report |= vars(frame)
+    if frame.error == "undecodable":
+        report["failed"] = vars(frame)
+    if frame.ok and is_live(frame.note):
+        if not incoming.best:
+            stream.add(frame.note, b"".join(frame.packets))
+    elif not stream.started:
+        for packet in frame.packets:
+            incoming.add(packet)
 
 
 def _from_recording(arguments: argparse.Namespace) -> Reports:
-    with recordings.reading(arguments.iq, arguments.format) as recording:
+    with recordings.reading(arguments.iq, arguments.format, arguments.real) as recording:
         signal = options.signal_of(arguments, recording.layout)
         tuning, rate = Tuning(signal.sps, signal.offset or 0), signal.sample_rate
         search = SearchingReceiver(tuning)
@@ -104,8 +122,8 @@ def _from_recording(arguments: argparse.Namespace) -> Reports:
                     f"found {rate / sps:.6g} symbol/s{swapped}; next time give {flags}",
                     file=sys.stderr,
                 )
-            yield vars(frame) | {"sps": sps, "offset": offset}, frame.packets
-        yield {"no_signal": diagnosis.why_no_signal(search, rate)}, []
+            yield {"sps": sps, "offset": offset}, frame
+        yield {"no_signal": diagnosis.why_no_signal(search, rate)}, None
 
 
 def _from_radio(arguments: argparse.Namespace) -> Reports:
@@ -116,15 +134,18 @@ def _from_radio(arguments: argparse.Namespace) -> Reports:
         with session.running() as pause:
             where = f"{radio.frequency / 1e6:g} MHz for {radio.symbol_rate / 1e6:g} Msymbol/s"
             print(f"listening at {where}; Ctrl-C stops", file=sys.stderr)
-            good, deadline = 0, math.inf if given is None else time.monotonic() + patience
+            deadline = math.inf if given is None else time.monotonic() + patience
             while pause():
-                report = session.modem.report() | {"overflows": session.overflows, "sps": radio.sps}
-                if report["good"] > good:
-                    good, deadline = report["good"], time.monotonic() + patience
-                elif time.monotonic() > deadline:
+                yield {"overflows": session.overflows, "sps": radio.sps}, None
+                is_late = time.monotonic() > deadline
+                for frame in session.frames.drain():
+                    yield {}, frame
+                    if frame.ok:
+                        is_late, deadline = False, time.monotonic() + patience
+                if is_late:
                     break
-                yield report, session.packets.drain()
-    yield session.modem.report(), session.packets.drain()
+    for frame in session.frames.drain():
+        yield {}, frame
 
 
 def _loss(assembly: Assembly) -> str:
@@ -150,11 +171,18 @@ def _why_nothing(report: dict[str, Any], incoming: Incoming) -> str:
 
 
 def _print(
-    file: Assembly | None, whole: bool, report: dict[str, Any], arguments: argparse.Namespace
+    incoming: Incoming, stream: Playback, report: dict[str, Any], arguments: argparse.Namespace
 ) -> None:
+    file, whole = incoming.best, bool(incoming.whole or stream.whole)
     if arguments.json:
         names = ("mode", "snr_db", "carrier_offset", "clock_ppm", "good", "bad", "missed")
         more = ("inverted", "clipped", "compression_db", "sps", "offset")
+        live = {
+            "bytes": stream.received,
+            "partial": stream.partial and str(stream.partial),
+            "gaps": stream.gaps,
+            "lost": stream.lost,
+        }
         output.print_json(
             {
                 "whole": whole,
@@ -164,6 +192,8 @@ def _print(
                 "repaired": file.repaired if file else 0,
                 "overflows": report["overflows"],
                 **{name: report.get(name) for name in names + more},
+                "live": stream.started,
+                **(live if stream.started else {}),
             }
         )
     elif report["good"] + report["bad"]:
@@ -171,4 +201,6 @@ def _print(
             repaired = f"; {file.repaired:,} lost packets were repaired" if file.repaired else ""
             size = f"{file.size:,} bytes, and the hash is right"
             print(f"received {arguments.file} whole: {size}{repaired}")
+        elif whole:
+            print(f"received a live stream to its end: {stream.received:,} bytes, without a gap")
         print(describe_report(report))

@@ -7,6 +7,8 @@ examples:
   gr_shaping tx photo.jpg --mode qam64-4.0 --iq photo.cs8
   gr_shaping tx photo.jpg --radio hackrf --frequency 2.45e9 --parity 10
   gr_shaping tx photo.jpg --radio usrp --frequency 2.45e9 --mode qam64-4.0-peak --peak 0.9
+  gr_shaping tx note.txt --real --symbol-rate 2000 --iq - --format wav | aplay
+  gr_shaping tx - --live --radio hackrf --frequency 2.45e9 < video.pipe
 """
 
 import argparse
@@ -14,22 +16,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...arguments import integer, real
 from ...modem.modem import AMPLITUDE, ModemTx
 from ...modem.modes import DEFAULT_MODE, Mode, mode_named
 from ...radio import driver_log
-from ...radio.devices import HACKRF_BUFFER
 from ...radio.session import Sending
 from ...recordings import samples as recordings
-from ...recordings.layout import Description
 from ...transfer import galois
 from ...transfer.outgoing import Outgoing, opened
 from .. import output
-from . import options
+from . import live, options
 
 _ENDLESS = 0
+# In symbol rates, from a real signal's centre to 0 Hz and to half the sample rate. Any nearer, and
+# the receiver's filter lets its mirror image through.
+_REAL_ROOM = 0.75
 
 
 def _percent(text: str) -> float:
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="what to send; - for standard input")
     add("--mode", default=DEFAULT_MODE, help=f"see 'gr_shaping modes'; default: {DEFAULT_MODE}")
+    add("--live", action="store_true", help="send the bytes as they come, for 'rx -' to play")
     add(
         "--repeat",
         type=int,
@@ -60,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--amplitude", type=float, default=AMPLITUDE, help=f"RMS; default: {AMPLITUDE}")
     add("--peak", type=float, metavar="LEVEL", help="sets the level by the peaks, up to 1")
     options.add_arguments(parser, transmit=True)
+    options.add_real(parser)
     output.add_json_flag(parser)
 
 
@@ -69,12 +72,19 @@ def run(arguments: argparse.Namespace) -> int:
     real("--amplitude", arguments.amplitude, 1e-6, 1)
     if arguments.peak is not None:
         real("--peak", arguments.peak, 1e-6, 1)
+    if arguments.live and (repeat != 1 or arguments.parity):
+        raise ValueError("--live sends each byte once; leave out --repeat and --parity")
+    if arguments.real:
+        _check_real(signal)
     if parity := real("--parity", arguments.parity, 0, 100):
         galois.library()
     radio = options.radio_of(arguments, transmit=True) if arguments.radio else None
     if not radio:
         _check_recording(arguments)
     options.warn_of_unused(arguments)
+    if arguments.live:
+        live.send(mode, signal, radio, arguments)
+        return 0
     passes, session = 0, None
 
     def packets(file: Outgoing) -> Iterator[bytes]:
@@ -121,6 +131,14 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _check_real(signal: options.Signal) -> None:
+    if signal.sps < 4 * _REAL_ROOM:
+        raise ValueError(f"--real needs --sps {4 * _REAL_ROOM:g} or more, such as 4")
+    symbol_rate = signal.sample_rate / signal.sps
+    centre, room = (round(each * symbol_rate, 6) for each in (signal.offset or 0, _REAL_ROOM))
+    real("with --real, --offset, in Hz,", centre, room, round(signal.sample_rate / 2 - room, 6))
+
+
 def _check_recording(arguments: argparse.Namespace) -> None:
     recordings.format_of(arguments.iq, arguments.format)
     paths = recordings.files_of(arguments.iq)
@@ -139,13 +157,10 @@ def _record(
 ) -> None:
     offset = signal.offset or 0
     modem = ModemTx(mode.name, signal.sps, arguments.amplitude, offset, arguments.peak)
-    about = Description(mode.name, signal.sps, offset, signal.sample_rate, arguments.frequency)
-    with recordings.writing(arguments.iq, arguments.format, about) as write:
+    with options.recording(arguments, mode, signal) as write:
         for packet in packets:
             write(modem.send(packet))
         write(modem.flush())
-        if recordings.format_of(arguments.iq, arguments.format) == "cs8":
-            write(np.zeros(HACKRF_BUFFER, np.complex64))  # hackrf_transfer plays such files
 
 
 def _report(sent: dict[str, Any], mode: Mode, arguments: argparse.Namespace) -> None:
