@@ -19,6 +19,7 @@ RUNS = {
     "dematcher": 5000,
     "codec_tables": 5000,
     "tables_text": 50000,
+    "matrix_link": 2000,
     "frame_header": 5000,
     "packet_joining": 50000,
     "receiver": 300,

@@ -118,6 +118,32 @@ try {
 } catch (const std::invalid_argument&) {
 }
 
+// A matrix is refused, or else its link decodes a clean frame and survives any other.
+void matrix_link(input& in)
+try {
+    const auto up_to = [&in](size_t most) { return in.ConsumeIntegralInRange<size_t>(0, most); };
+    parity_matrix matrix{1 + up_to(20), 2 * (1 + up_to(8)), {}};
+    const size_t rows = 1 + up_to(5), words = 1 + up_to(2);
+    for (size_t row = 0; row < rows; ++row)
+        for (size_t column = 0; column < matrix.columns; ++column)
+            if (const size_t shift = up_to(2 * matrix.lifting); shift < matrix.lifting)
+                matrix.blocks.push_back({row, column, shift});
+    const ldpc word(matrix, static_cast<ldpc::algorithm>(up_to(2)), 5);
+    const gr::shaping::link made(word.interleaved(words, words * word.n()), {}, {1.0}, {0});
+    gr::shaping::link own = gr::shaping::link::described(made.description(), word);
+
+    bytes bits(own.payload_bits(), up_to(1)), back(bits.size());
+    std::vector<std::complex<float>> symbols(own.symbols());
+    own.modulate(bits.data(), symbols.data());
+    require(own.demodulate(symbols.data(), 0.1F, back.data()).ok && back == bits);
+    while (in.remaining_bytes() > 0)
+        any_of(in, symbols) = {in.ConsumeFloatingPointInRange(-2.0F, 2.0F),
+                               in.PickValueInArray({0.0F, 1.0F, NAN, HUGE_VALF})};
+    own.demodulate(symbols.data(), 0.1F, back.data());
+    require(*std::max_element(back.begin(), back.end()) <= 1);
+} catch (const std::invalid_argument&) {
+}
+
 void coded_header(input& in)
 {
     const frame_header sent{in.ConsumeIntegralInRange(0U, 7U), in.ConsumeIntegralInRange(0U, 127U),
@@ -242,7 +268,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         {"dematcher", dematcher},           {"codec_tables", codec_tables},
         {"tables_text", tables_text},       {"frame_header", coded_header},
         {"packet_joining", packet_joining}, {"receiver", receiver},
-        {"frame_sequence", frame_sequence}};
+        {"frame_sequence", frame_sequence}, {"matrix_link", matrix_link}};
     static const auto instruction_sets = simd_targets();
     input in(data, size);
     set_simd_target(any_of(in, instruction_sets));
