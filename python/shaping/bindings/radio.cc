@@ -154,6 +154,12 @@ void bind_modem(py::module& module)
                      self.feed(data, size, to);
                  });
              })
+        .def("push",
+             [](modem_rx& self, const array<sample>& samples) {
+                 return collect([&, data = samples.data(), size = samples.size()](const auto& to) {
+                     self.push(data, size, to);
+                 });
+             })
         .def("finish",
              [](modem_rx& self) { return collect([&](const auto& to) { self.finish(to); }); });
 }
