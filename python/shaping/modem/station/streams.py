@@ -12,8 +12,11 @@ from ... import _native
 from .report import MAX_SEGMENTS, SEGMENT_BYTES, unwrapped
 
 WINDOW = 1 << 22
-"""Bytes past the floor that may be under way."""
+"""Bytes past the floor that may be under way to any station."""
+WIDE_WINDOW = 1 << 25
+"""The same to one that announces it. A loss holds the floor for a round trip with each try."""
 MAX_TRIES = 8
+_MOST_UNDER_WAY = 1 << 20  # packets
 _UPKEEP = 64  # bytes of memory that a queued packet takes beyond its own
 
 
@@ -24,13 +27,18 @@ class Segment(NamedTuple):
 
 
 class Outgoing:
-    """Keeps each packet until it has arrived or is dropped."""
+    """Keeps each packet until it has arrived or is dropped.
+
+    `limit` bounds the bytes that are not yet sent, and `window` those that are under way.
+    """
 
     def __init__(self, limit: int, start: int = 0) -> None:
         self.limit, self.dropped, self.resent = limit, 0, 0
+        self.window = WINDOW
         self.floor = self._next = self._arrived = start
         self._bytes = bytearray()  # from the floor on
         self._ends: deque[int] = deque()
+        self._unsent_ends: deque[int] = deque()
         self._lost: list[Segment] = []  # heaps
         self._ahead: list[Segment] = []
         self._skips: deque[int] = deque()  # ends of dropped packets, until the other end knows
@@ -51,7 +59,9 @@ class Outgoing:
 
     @property
     def _window_left(self) -> int:
-        return max(self.announced + WINDOW - self._next, 0)
+        if len(self._ends) - len(self._unsent_ends) > _MOST_UNDER_WAY:
+            return 0
+        return max(self.announced + self.window - self._next, 0)
 
     @property
     def waiting(self) -> int:
@@ -69,7 +79,8 @@ class Outgoing:
             raise ValueError(
                 f"a packet must have 1 to {_native.MAX_PACKET_BYTES} bytes, not {len(packet)}"
             )
-        if self._ends and len(self._bytes) + len(packet) + _UPKEEP * len(self._ends) > self.limit:
+        queued = self.unsent + _UPKEEP * len(self._unsent_ends)
+        if queued and queued + len(packet) > self.limit:
             raise ValueError(
                 f"a packet was refused, as {self.limit} bytes are waiting already; "
                 "send less, or watch queued()"
@@ -77,6 +88,7 @@ class Outgoing:
         short = len(packet) < 1 << 15
         self._bytes += (len(packet) | (not short) << 31).to_bytes(2 if short else 4, "big") + packet
         self._ends.append(self.floor + len(self._bytes))
+        self._unsent_ends.append(self._ends[-1])
 
     def take(self, room: int) -> list[Segment]:
         """For one frame: what was lost, and then new bytes."""
@@ -89,12 +101,17 @@ class Outgoing:
                 self.resent += min(end - start, room)
             elif new := min(self.unsent, self._window_left, room):
                 start, end, tries = self._next, self._next + new, 0
-                self._next = end
+                self._send_until(end)
             else:
                 break
             taken.append(Segment(start, min(end, start + room), tries + 1))
             room -= taken[-1].end - start
         return taken
+
+    def _send_until(self, end: int) -> None:
+        self._next = max(self._next, end)
+        while self._unsent_ends and self._unsent_ends[0] <= end:
+            self._unsent_ends.popleft()
 
     def content(self, segment: Segment) -> bytes:
         return bytes(self._bytes[segment.start - self.floor : segment.end - self.floor])
@@ -132,7 +149,8 @@ class Outgoing:
         while self.floor < end:
             self._forget_packet()
             self.dropped += 1
-        self._arrived, self._next = max(self._arrived, self.floor), max(self._next, self.floor)
+        self._arrived = max(self._arrived, self.floor)
+        self._send_until(self.floor)
 
     def _forget_packet(self) -> None:
         del self._bytes[: self._ends[0] - self.floor]
@@ -156,10 +174,13 @@ class Incoming:
             self._start = floor
         refused = False
         for low_bits, piece in pieces:
+            if low_bits == (self._start + len(self._bytes)) % 2**32:  # the usual case
+                self._bytes += piece
+                continue
             offset = unwrapped(low_bits, 32, self._start)
             grown = len(piece) - len(self._ahead.get(offset, b""))
-            if offset > self._start + WINDOW or (
-                self._held > 4 * WINDOW and offset > self._start + len(self._bytes)
+            if offset > self._start + WIDE_WINDOW or (
+                self._held > 2 * WIDE_WINDOW and offset > self._start + len(self._bytes)
             ):
                 refused = True
             elif grown > 0:
@@ -175,10 +196,13 @@ class Incoming:
 
     def _packets(self) -> list[bytes]:
         packets, at, data = [], 0, self._bytes
-        while at + 2 < len(data):
-            start = at + (4 if data[at] & 0x80 else 2)
-            size = int.from_bytes(data[at:start], "big") & 0x7FFFFFFF
-            if start + size > len(data):
+        end = len(data)
+        while at + 2 < end:
+            if data[at] & 0x80:
+                start, size = at + 4, int.from_bytes(data[at : at + 4], "big") & 0x7FFFFFFF
+            else:
+                start, size = at + 2, (data[at] << 8) | data[at + 1]
+            if start + size > end:
                 break
             packets.append(bytes(data[start : start + size]))
             at = start + size
