@@ -18,6 +18,8 @@ SLOW = (
     "floors",
     "peaks",
     "station",
+    "station_drivers",
+    "station_speed",
     "markers",
     "multipath",
     "sweep",

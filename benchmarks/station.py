@@ -22,6 +22,11 @@ from . import measure
 
 SYMBOLS, STEP = 20_000_000, 4096
 SNRS = 22 - 16 * abs(np.linspace(-1, 1, SYMBOLS // STEP))
+IP_LINKS = {  # the arguments of ip_link.py
+    "1 MS/s, 20 dB": (5_000_000, 1_000_000, 2, 0, "steady"),
+    "the same, 0.25 s in each driver": (10_000_000, 1_000_000, 2, 250_000, "steady"),
+    "1 MS/s, 12 to 24.5 dB": (5_000_000, 1_000_000, 2, 0, "varying"),
+}
 
 
 def run():
@@ -99,8 +104,11 @@ def over_ip():
     if not isolation():
         print(f"  IP is left out: {NO_NAMESPACE}")
         return
-    out = subprocess.check_output(
-        [*isolation(), sys.executable, "tests/support/ip_link.py"], text=True
-    )
-    line = "  ping: {round_trip_symbols:,.0f} symbols; TCP: {bits_per_symbol:.2f} bit/symbol"
-    print(line.format(**json.loads(out.splitlines()[-1])))
+    for name, words in IP_LINKS.items():
+        command = [*isolation(), sys.executable, "tests/support/ip_link.py", *map(str, words)]
+        found = json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
+        line = (
+            "ping {idle_ms:.0f} ms idle, {loaded_ms:.0f} beside TCP, {most_loaded_ms:.0f} at most; "
+            "TCP {bits_per_symbol:.2f} bit/symbol; ran at {pace:.0%} of real time"
+        )
+        print(f"  {name}: {line.format(**found)}")

@@ -134,6 +134,7 @@ def test_flowgraph_of_release_1_1(name, tmp_path, compiled):
 
 def test_the_other_flowgraphs_of_release_1_1_are_run_as_examples():
     others = {path.stem for path in RELEASED_1_1.glob("*.grc")} - set(RELEASED_WORK_WHEN)
+    others -= {"22_usrp_station"}
     assert not list(filter(has_changed_since_1_1, others)), "run the released one in its test too"
 
 
@@ -196,10 +197,11 @@ def test_the_entropy_slider_changes_the_rate_and_loses_no_frame(tmp_path, compil
 
 
 @pytest.mark.realtime
-def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air, compiled):
+@pytest.mark.parametrize("folder", [EXAMPLES, RELEASED_1_1], ids=["now", "1.1"])
+def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(folder, air, compiled):
     if not os.access("/dev/net/tun", os.W_OK):
         pytest.skip(NO_TUN)
-    script = compiled(EXAMPLES / "22_usrp_station.grc")
+    script = compiled(folder / "22_usrp_station.grc")
     assert "tx_frequency" in finish(air.start(sys.executable, script))[2]
     ping = "ip address add 10.99.0.1/30 dev shaping0; ip link set shaping0 up"
     ping += "; ping -c1 -W0.1 -p abcd 10.99.0.2"
@@ -210,6 +212,15 @@ def test_a_station_on_a_usrp_sends_what_its_tun_device_gets(air, compiled):
     assert status == 0, err
     samples = (np.fromfile(air.folder / "air", np.int8) / np.float32(127)).view(np.complex64)
     assert any(b"\xab\xcd" * 9 in packet for packet in shaping.Station(4, 0.9).receive(samples))
+
+
+@pytest.mark.realtime
+def test_a_station_on_a_usrp_prints_its_state(air, compiled):
+    if not os.access("/dev/net/tun", os.W_OK):
+        pytest.skip(NO_TUN)
+    words = ("--device", B200, "--tx-frequency", "915M", "--rx-frequency", "915M")
+    station = air.start(sys.executable, compiled(EXAMPLES / "22_usrp_station.grc"), *words)
+    assert any("calling: this station hears only itself" in line for line in station.stdout)
 
 
 @pytest.mark.realtime
