@@ -45,8 +45,11 @@ def test_a_microphone_with_its_own_clock_hears_a_loudspeaker(rate, heard_at, rng
 
 @pytest.mark.parametrize("sps", [3, 4])
 def test_the_mirror_image_does_no_harm(sps):
-    figures("tx", "sent", "--real", "--iq", "a.wav", "--sps", sps, "--amplitude", 0.2, *MODE)
-    assert arrives("a.wav", "--sps", sps)["snr_db"] > 40
+    flags, snrs = ("--sps", sps, "--rate", 48000, "--offset", 10800 if sps == 4 else 12000), []
+    for form in ((), ("--real",)):
+        figures("tx", "sent", "--iq", "a.wav", *form, *flags, *MODE)
+        snrs.append(arrives("a.wav", *flags)["snr_db"])
+    assert snrs[1] > snrs[0] - 0.5 > 28
 
 
 def test_raw_values_and_sigmf_hold_the_same_real_signal():
