@@ -140,3 +140,25 @@ def test_unclear_and_damaged_arrays_are_refused():
         for read in (Constellation, shaping.read_target):
             with pytest.raises(ValueError, match=cause):
                 read(path)
+
+
+@pytest.mark.parametrize("name", ["symbol", "bit pattern", "code", "decimal"])
+def test_labels_under_other_names_are_kept(name):
+    row = "{label},{i},{q}" if name == "decimal" else "{label:02b},{i},{q}"
+    points = Constellation(written(f"{name},I,Q", row))
+    assert dict(zip(points.labels, points.points, strict=True)) == dict(zip(LABELS, X, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("a,phi", "{r},{deg}"), ("bits,foo", "{label:02b},{i}"), ("foo,I,Q", "{label:02b},{i},{q}")],
+)
+def test_a_column_that_matters_and_has_no_known_name_is_refused(header, row):
+    with pytest.raises(ValueError, match="the column"):
+        Constellation(written(header, row))
+
+
+@pytest.mark.parametrize("save", [savemat, save_npz])
+def test_labels_may_be_strings_of_bits_in_an_array_file(save):
+    save("points.mat", {"points": X, "labels": [f"{label:02b}" for label in LABELS]})
+    assert Constellation("points.mat").labels == LABELS

@@ -3,6 +3,7 @@
 
 import io
 import math
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -91,3 +92,17 @@ def _numeric(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield prefix + name, value
         elif isinstance(value, np.ndarray) and value.dtype.kind in "buifc" and value.size > 1:
             yield prefix + name, value
+        elif isinstance(value, (np.ndarray, list)) and (bits := _rows_of_bits(value)) is not None:
+            yield prefix + name, bits
+
+
+def _rows_of_bits(texts: Any) -> NDArray[Any] | None:
+    """From strings of bits, as MATLAB's dec2bin gives."""
+    items = texts.ravel().tolist() if isinstance(texts, np.ndarray) else texts
+    words = [item.decode("latin-1") if isinstance(item, bytes) else item for item in items]
+    if len(words) < 2 or not all(
+        isinstance(w, str) and re.fullmatch(" *[01]{1,32} *", w) for w in words
+    ):
+        return None
+    width = max(len(word.strip()) for word in words)
+    return np.array([list(map(int, word.strip().zfill(width))) for word in words])

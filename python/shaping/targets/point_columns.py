@@ -14,11 +14,12 @@ Array = NDArray[Any]
 _ROLES = {
     "i": r"i|re|real|in ?phase",
     "q": r"q|y|im|imag|imaginary|quadrature",
-    "point": r"x|z|iq|points?|constellation|const|complex|values?|levels?|amplitudes?|amp",
+    "point": r"x|z|iq|points?|constellation|const|complex|values?|levels?|amplitudes?|amp"
+    r"|volts?|voltage|intensity",
     "radius": r"r|rho|radius|radii|magnitude|mag|abs|modulus",
-    "angle": r"angles?|phases?|phi|theta|arg|deg|degrees|rad|radians",
+    "angle": r"angles?|phases?|phi|theta|azimuth|arg|deg|degrees|rad|radians",
     "bit": r"(?:b|bit) ?\d+",
-    "label": r"l|labels?|label+ing|bits|binary|gray|word|code ?word|mapping",
+    "label": r"l|labels?|label+ing|bits|binary|gray|word|code|code ?word|mapping|decimal|pattern",
     "index": r"|index|idx|id|n|k|no|nr|number|unnamed 0",
     "probability": r"p|px|p x|prob|probs|probability|probabilities|pmf|prior|target|distribution",
     "symbol": r"s|symbols?",
@@ -52,7 +53,8 @@ def from_columns(columns: list[tuple[str, Array]]) -> PointTable:
     for name, values in [("label", np.transpose(bits))] * bool(bits) + columns:
         role = role_of(name)
         if role == "symbol":  # some tables number their points under this name
-            role = "index" if counts_rows(values) and len(columns) > 1 else "point"
+            is_numbering = len(columns) > 1 and _could_be_labels(values)
+            role = "point" if not is_numbering else "index" if counts_rows(values) else "label"
         if role is None or role == "bit":
             continue
         if role in by_role:
@@ -81,6 +83,18 @@ def counts_rows(values: Array) -> bool:
     """Whether these are 0, 1, 2, ... or 1, 2, 3, ... in any order."""
     ordered = np.sort(values.ravel())
     return any(np.array_equal(ordered, np.arange(len(values)) + first) for first in (0, 1))
+
+
+def _could_be_labels(values: Array) -> bool:
+    try:
+        return values.ndim == 1 and counts_rows(whole_labels(values, len(values)))
+    except ValueError:
+        return False
+
+
+def has_labels(values: Array) -> bool:
+    """Whether a column of no known name holds each label once, and not in their order."""
+    return _could_be_labels(values) and bool((np.diff(values.real) < 0).any())
 
 
 def whole_labels(values: Array, count: int) -> Array:

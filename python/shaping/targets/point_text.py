@@ -5,13 +5,14 @@ import re
 
 import numpy as np
 
-from .point_columns import Array, role_of
+from .point_columns import Array, has_labels, role_of
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 VALUE = re.compile(rf"[+-]?{_NUMBER}(?:\s*[+-]\s*{_NUMBER}[ij]|[ij])?")
 SHEET_ERROR = r"#(?:n/a|err|value!|div/0!|ref!|num!|name\?|null!)"
 _MISSING = re.compile(rf"[+-]?(?:nan|inf(?:inity)?)(?:[+-].*)?|n/?a|null|none|-+|{SHEET_ERROR}.*")
 _COMMENT = re.compile(rf"^\s*(?!{SHEET_ERROR})[#%]+")
+_NOT_AN_AXIS = {"radius", "angle", "label", "probability"}
 _PADDING = " \t\"'"
 
 
@@ -68,6 +69,11 @@ def _columns(line: str, rows: list[tuple[int, str]]) -> list[tuple[str, Array]]:
     holds_points = {"i", "point", "symbol", "radius", "angle"} & set(roles)
     if roles == ["i", "q"] and width == 1 and not re.search(r"[ij]|\S\s+\S", rows[0][1]):
         raise ValueError(f"line {rows[0][0]} has no value for Q; name a lone column 'level'")
+    if width == len(names) == 2 and None in roles and _NOT_AN_AXIS & set(roles):
+        raise ValueError(
+            f"the column {names[roles.index(None)]!r} is unclear; name the two I,Q or radius,angle "
+            "or label,level"
+        )
     if not holds_points or roles in (["i", "q"], ["point", "q"]):
         return []
     if len(names) != width and (None in roles or _COMMENT.match(line)):
@@ -75,7 +81,7 @@ def _columns(line: str, rows: list[tuple[int, str]]) -> list[tuple[str, Array]]:
     if width == 2 and roles[0] != "index" and (None in roles or len(set(roles)) == 1):
         return []  # two columns are I and Q unless their names say otherwise
 
-    table = []
+    table, others = [], []
     for number, row in rows:
         cells = _cells(re.sub(rf"(?!{SHEET_ERROR})#.*", "", row), separator)
         if len(cells) != len(names):
@@ -83,6 +89,12 @@ def _columns(line: str, rows: list[tuple[int, str]]) -> list[tuple[str, Array]]:
         table.append(
             [_value(cell, role, number) for cell, role in zip(cells, roles, strict=True) if role]
         )
+        others.append([cell for cell, role in zip(cells, roles, strict=True) if not role])
+    if not {"label", "bit"} & set(roles):
+        unknown = (name for name, role in zip(names, roles, strict=True) if not role)
+        for name, texts in zip(unknown, zip(*others, strict=True), strict=True):
+            if all(map(str.isdecimal, texts)) and has_labels(np.array(texts, float)):
+                raise ValueError(f"the column {name!r} may be labels; name it 'label', or drop it")
     known = [name for name, role in zip(names, roles, strict=True) if role]
     columns = (values if values.imag.any() else values.real for values in np.transpose(table))
     return list(zip(known, columns, strict=True))
