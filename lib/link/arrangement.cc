@@ -2,9 +2,25 @@
 #include "link/arrangement.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::shaping
 {
+namespace
+{
+
+// Steps near the golden section keep neighbours far apart.
+void spread(std::vector<uint32_t>& items)
+{
+    const std::vector<uint32_t> given = items;
+    size_t step = given.size() * 618 / 1000;
+    while (!given.empty() && std::gcd(step, given.size()) != 1)
+        ++step;
+    for (size_t i = 0; i < given.size(); ++i)
+        items[i] = given[i * step % given.size()];
+}
+
+} // namespace
 
 reordering::reordering(std::vector<uint32_t> places)
 {
@@ -12,7 +28,7 @@ reordering::reordering(std::vector<uint32_t> places)
         d_places = std::move(places);
 }
 
-arrangement::arrangement(const ldpc& code)
+arrangement::arrangement(const ldpc& code, spreading how)
 {
     constexpr uint32_t parity = UINT32_MAX;
     std::vector<uint32_t> bit_at(code.n(), parity), unsent;
@@ -32,8 +48,13 @@ arrangement::arrangement(const ldpc& code)
         }
     }
     sent_data = bits.size();
+    if (how == spreading::apart)
+        for (std::vector<uint32_t>* items : {&bits, &positions, &others})
+            spread(*items);
     bits.insert(bits.end(), unsent.begin(), unsent.end());
     positions.insert(positions.end(), others.begin(), others.end());
+    if (how == spreading::together)
+        spread(positions);
     data = reordering(std::move(bits));
     word = reordering(std::move(positions));
 }

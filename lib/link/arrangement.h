@@ -38,7 +38,11 @@ private:
 
 /// Makes any code look like one whose words begin with their data, where the amplitudes go.
 struct arrangement {
-    explicit arrangement(const ldpc& code);
+    /// A level that says nothing would erase a long run of the word, which no check can fill in.
+    /// Spreading scatters the positions with data and the others, apart or together.
+    enum class spreading { none, apart, together };
+
+    arrangement(const ldpc& code, spreading how);
 
     size_t sent_data = 0; ///< the data bits that a word holds
     reordering data;      ///< those, as the word has them, and then the ones never sent

@@ -101,7 +101,10 @@ link::link(ldpc code, std::optional<codec> matcher, const point_plan& plan)
 
 void link::fit_together(size_t sign_levels, bool signs_come_last)
 {
-    d_arrangement = std::make_shared<arrangement>(d_code);
+    using spreading = arrangement::spreading;
+    const spreading how = d_matcher ? spreading::apart : spreading::together;
+    d_arrangement =
+        std::make_shared<arrangement>(d_code, d_arguments->spreads ? how : spreading::none);
     if (d_matcher) {
         d_label_bits = (d_arguments->order.size() - sign_levels) * d_points->indices;
         if (d_matcher->alphabet() != d_arguments->distribution.size() ||

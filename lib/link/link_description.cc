@@ -32,6 +32,7 @@ tables link::description() const
         const auto sizes = {plan.sign_levels, plan.shaped_symbols, plan.plain_symbols};
         all.fields["link_sizes"] = {sizes.begin(), sizes.end()};
         all.fields["link_groups"] = {plan.groups.begin(), plan.groups.end()};
+        all.fields["link_spreads"] = {plan.spreads ? 1 : 0};
     }
     return all;
 }
@@ -58,8 +59,10 @@ link link::described(const tables& description, const ldpc& decoding_like)
         if (sizes.size() != 3)
             throw std::invalid_argument("link_sizes must hold three numbers");
         const std::vector<size_t> groups = sizes_in(description, "link_groups");
-        return link(code, matcher,
-                    {points, labels, distribution, order, groups, sizes[0], sizes[1], sizes[2]});
+        const bool spreads = sizes_in(description, "link_spreads") == std::vector<size_t>{1};
+        return link(
+            code, matcher,
+            {points, labels, distribution, order, groups, sizes[0], sizes[1], sizes[2], spreads});
     }();
     const bool checked = sizes_in(description, "link_crc") == std::vector<size_t>{32};
     return checked ? plain.with_crc() : plain;

@@ -162,6 +162,7 @@ class PointPlan:
         sign_levels: int,
         shaped_symbols: int,
         plain_symbols: int,
+        spreads: bool = False,
     ) -> None: ...
 
 class Link:

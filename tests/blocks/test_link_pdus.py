@@ -107,3 +107,20 @@ def test_what_cannot_be_used_is_refused_with_its_cause():
     assert "split it" in str(pmt.dict_ref(report, pmt.intern("cause"), pmt.PMT_NIL))
     with pytest.raises(ValueError, match="code='nr'"):
         link_modulator_pdu(Link(64, 4.0, "steered"))
+
+
+@pytest.mark.parametrize(
+    ("qam", "rate", "options"),
+    [(4, 1.85, {}), (16, 0.3, {}), (64, 4, {"decoder": "ordered-statistics"})],
+)
+def test_no_size_of_packet_is_left_out(qam, rate, options, rng):
+    link, packets = Link(qam, rate, code="nr", symbols=240, **options), []
+    packets += [rng.bytes(size) for size in (*range(30), 1000)]
+    back, _ = exchange(link_demodulator_pdu(link, 1e-4), sent(link, *packets), len(packets))
+    assert list(map(pdu_bytes, back)) == packets
+
+
+def test_links_that_give_the_same_frames_understand_each_other():
+    short, long = (Link(64, 4.0, code="nr", symbols=symbols) for symbols in (256, 512))
+    (back,), _ = exchange(link_demodulator_pdu(long, 0.01), sent(short, b"packet"), 1)
+    assert pdu_bytes(back) == b"packet"

@@ -199,9 +199,11 @@ def test_a_resized_link_keeps_its_target_and_rate():
         (lambda: Link(64, 4.0, symbols=256), "needs code='nr'"),
         (lambda: Link(64, code="nr", symbols=256), "give bits_per_symbol"),
         (lambda: Link(64, 6.0, code="nr", symbols=256), "no shaped link"),
-        (lambda: Link(64, 6.0, "uniform", code="nr", symbols=256), "no parity"),
+        (lambda: Link(64, 6.0, "uniform", code="nr", symbols=256), "too little parity"),
         (lambda: Link(64, 4.0, code=NrLdpc(1280, 1536, interleaver=6)), "interleaver"),
-        (lambda: Link(64, 4.0, code=NrLdpc(1030, 1536)), "more parity than"),
+        (lambda: Link(4, 1.9, "uniform", code="nr", symbols=33), "too little parity"),
+        (lambda: short(decoder=""), "decoder must be"),
+        (lambda: shaping.Mode.of(short(257)), "multiple of 8"),
         (lambda: short(2000, decoder="ordered-statistics"), "up to 768"),
         (lambda: Link(64, 4.0, "steered").resized(100), "only a link with code='nr'"),
         (lambda: Link(Constellation([0, 0, 1, 1]), 1.2, "steered"), "only 2 points"),
@@ -210,3 +212,11 @@ def test_a_resized_link_keeps_its_target_and_rate():
 def test_a_bad_argument_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("symbols", [64, 256, 300])
+def test_the_modem_takes_the_mode_of_a_short_link(symbols):
+    mode = shaping.Mode.of(short(symbols, crc=True))
+    sender, receiver = shaping.ModemTx(mode), shaping.ModemRx(modes=[mode])
+    frames = receiver.feed(np.r_[sender.send(b"packet"), sender.flush()]) + receiver.finish()
+    assert [frame.ok for frame in frames] == [True]

@@ -40,6 +40,11 @@ def quadrant_symbols(link, bits):
     return x / (link.distribution @ abs(quadrant.points) ** 2) ** 0.5
 
 
+def spread(count):
+    step = next(s for s in range(count * 618 // 1000, count + 1) if np.gcd(s, count) == 1)
+    return np.arange(count) * step % count
+
+
 def constellation_symbols(link, bits):
     points, shaped, size = link.constellation, link.shaped_symbols, link.constellation.label_bits
     if design := link.design:
@@ -49,7 +54,14 @@ def constellation_symbols(link, bits):
         labels = np.array([points.labels[group[0]] for group in points.groups(signs)])[groups]
         planes = [labels >> size - 1 - level & 1 for level in link.bit_order[: size - signs]]
         bits = np.concatenate([*planes, bits[blocks * design.m :]])
-    word = link.fec.encode(bits).astype(int)
+    k, n = link.fec.k, link.fec.n
+    if not points.has_twins:
+        word = link.fec.encode(bits).astype(int)
+    elif design:
+        word = link.fec.encode(bits[np.argsort(spread(k))]).astype(int)
+        word = word[np.r_[spread(k), k + spread(n - k)]]
+    else:
+        word = link.fec.encode(bits).astype(int)[spread(n)]
     plain_levels = [level for level in link.bit_order if level or len(points) == 1 << size]
     room = shaped * size + (link.symbols - shaped) * len(plain_levels)
     filled = np.r_[word, word[2 * len(word) - room :]]

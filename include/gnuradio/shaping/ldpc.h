@@ -56,8 +56,8 @@ public:
     enum class algorithm {
         fast,        ///< 8-bit SIMD; the same result on every instruction set
         sum_product, ///< double precision, for reference
-        /// The fast one, and where that fails a search for the likeliest word, which takes about a
-        /// millisecond. It is left out unless is_searchable().
+        /// The fast one, and where that fails a search for the likeliest word, which takes some
+        /// milliseconds. It is left out unless is_searchable().
         ordered_statistics,
     };
 
@@ -93,7 +93,7 @@ public:
     /// as with the first two groups of a 5G code. Throws std::out_of_range from k on.
     std::optional<size_t> position_of(size_t data_bit) const;
 
-    /// Whether it has at most 512 checks and 4096 columns, as ordered statistics need.
+    /// Whether it has at most 768 checks and 4096 columns, as ordered statistics need.
     bool is_searchable() const;
 
     /// The frames that decode_batch() needs to reach its full speed.

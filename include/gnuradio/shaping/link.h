@@ -31,6 +31,7 @@ public:
         size_t sign_levels = 0;     ///< the last levels of `order`, which the matcher leaves free
         size_t shaped_symbols = 0;  ///< come first in a frame
         size_t plain_symbols = 0;   ///< follow them, and carry code bits on all levels
+        bool spreads = false;       ///< the levels over the word, for points that coincide
     };
 
     /// `distribution` is that of the amplitudes 1, 3, 5, ... of I and Q, and `order` lists the bit

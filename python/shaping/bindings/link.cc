@@ -38,7 +38,7 @@ py::tuple each_row(const array<In>& input, size_t in_size, size_t out_size, Conv
 // Whether there is a variance for each symbol. Otherwise there is one for each frame.
 bool vary(const array<float>& noise, const array<sample>& symbols)
 {
-    const bool each = noise.size() == symbols.size();
+    const bool each = noise.ndim() == 2 && noise.shape(1) != 1;
     if (rows_of(noise, each ? symbols.shape(1) : 1) != static_cast<size_t>(symbols.shape(0)))
         throw py::value_error("expected a row of variances for each frame");
     return each;
@@ -167,10 +167,10 @@ void bind_link(py::module& module)
     using sizes = std::vector<size_t>;
     py::class_<link::point_plan>(module, "PointPlan")
         .def(py::init<std::vector<std::complex<double>>, sizes, std::vector<double>, sizes, sizes,
-                      size_t, size_t, size_t>(),
+                      size_t, size_t, size_t, bool>(),
              py::kw_only(), py::arg("points"), py::arg("labels"), py::arg("distribution"),
              py::arg("order"), py::arg("groups"), py::arg("sign_levels"), py::arg("shaped_symbols"),
-             py::arg("plain_symbols"));
+             py::arg("plain_symbols"), py::arg("spreads") = false);
 
     // Calls work on a copy, so that Python threads can share one link.
     py::class_<link>(module, "Link")

@@ -78,7 +78,7 @@ class link_modulator_pdu(_PduBlock):
 
     >>> shaping.link_modulator_pdu(shaping.Link(64, 4.0, code="nr", symbols=256, crc=True))
 
-    `link` has code="nr", and gives constellation, target and rate; its own length does not matter.
+    `link` has code="nr", and gives constellation, target and rate. Both ends need the same.
     """
 
     def __init__(self, link: Link) -> None:

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets of any length, each in one frame of just the symbols that it needs."""
 
+import contextlib
+import hashlib
 import json
 from fractions import Fraction
 from functools import lru_cache
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments import Bytes, Samples
 from ..matchers.b2b.design import B2B
+from ..matchers.steered.design import Steered
 from .constellations.constellation import Constellation
 from .constellations.quadrant import Quadrant
 from .link import Link
@@ -18,6 +21,8 @@ from .planning.layout import Word
 from .planning.nr_code import MAX_SYMBOLS, MIN_SYMBOLS
 from .planning.parts import layout_on
 from .planning.plan import Shaping, plan_for_bits
+
+_MOST_SKIPPED = 128  # lengths
 
 
 class FittedFrames:
@@ -30,21 +35,30 @@ class FittedFrames:
                 f"{type(link).__name__}"
             )
         self.link = link.resized(link.symbols)
-        self.fingerprint = self.link.fingerprint
         self._resized = lru_cache(maxsize=256)(self.link.resized)
         self._rate = Fraction(self.link.payload_bits + link.crc_bits, link.symbols)
+        self.fingerprint = self._fingerprint()
+
+    def _fingerprint(self) -> str:
+        """Of all that decides the frames, which the link's own length does not."""
+        link, design = self.link, self.link.design
+        points = link.quadrant or link.constellation
+        parts = [points.fingerprint if points else link.qam, self._rate, link.bit_order, link.crc]
+        if isinstance(design, Steered):
+            parts += [Fraction(link.fec.k, link.symbols), design.resized(1024, 8).fingerprint]
+        return hashlib.sha256(" ".join(map(str, parts)).encode()).hexdigest()[:16]
 
     def symbols_for(self, size: int) -> int:
-        """For a packet of so many bytes."""
-        return max(-(-(8 * size + 1 + self.link.crc_bits) // self._rate), MIN_SYMBOLS)
+        """For a packet of so many bytes. A few short lengths have no link at an extreme rate."""
+        least = max(-(-(8 * size + 1 + self.link.crc_bits) // self._rate), MIN_SYMBOLS)
+        for symbols in range(least, min(least + _MOST_SKIPPED, MAX_SYMBOLS + 1)):
+            with contextlib.suppress(ValueError):
+                return self._resized(symbols).symbols
+        cure = "split it" if least > MAX_SYMBOLS - _MOST_SKIPPED else "use a lower rate"
+        raise ValueError(f"no frame of {least} symbols takes a packet of {size} bytes; {cure}")
 
     def modulate(self, packet: Bytes) -> Samples:
-        symbols = self.symbols_for(len(packet))
-        if symbols > MAX_SYMBOLS:
-            raise ValueError(
-                f"a packet of {len(packet)} bytes needs more than {MAX_SYMBOLS} symbols; split it"
-            )
-        link = self._resized(symbols)
+        link = self._resized(self.symbols_for(len(packet)))
         bits = np.unpackbits(np.append(packet, np.uint8(0x80)), count=link.payload_bits)
         return link.modulate(bits)
 

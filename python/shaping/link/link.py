@@ -23,7 +23,7 @@ from .constellations.quadrant import Quadrant
 from .planning.designs import sampled_distribution
 from .planning.layout import Layout, Word
 from .planning.nr_code import MAX_SYMBOLS, MIN_SYMBOLS, Decoding, is_nr
-from .planning.parts import codes_of, layout_of, layout_on
+from .planning.parts import codes_of, layout_of, layout_on, with_room_for
 from .planning.plan import Plan, Shaping, make_nr_plan, make_plan, plan_for_bits
 from .planning.points_layout import PointsLayout
 from .planning.quadrant_layout import QuadrantLayout
@@ -72,6 +72,7 @@ class Link(Immutable):
     quadrant: Quadrant | None = None
     constellation: Constellation | None = None
     _decoder: str | None = None  # as given
+    _name: str = ""
 
     def __init__(
         self,
@@ -105,9 +106,27 @@ class Link(Immutable):
             matcher = "b2b" if matcher is None else matcher
             codes = codes_of(code, frame=frame, decoder=decoder, max_iterations=max_iterations)
             layout = layout_of(qam, Word(codes[0].n, codes[0].unsent), matcher, limit)
+            if isinstance(code, Code) or isinstance(qam, Constellation):
+                layout = with_room_for(layout, codes[-1], matcher, qam)
             plan = make_plan(layout, codes, matcher, bits_per_symbol, bit_order)
             decoder = plan.code.decoder
         self._follow(plan, crc, decoder)
+        if isinstance(qam, Constellation):
+            self._set(_name=qam.name)
+        if self.constellation and self.constellation.has_twins and self.fec.max_iterations:
+            self._require_decodable()
+
+    def _require_decodable(self) -> None:
+        """Points that coincide lose bits at any SNR, and only the decoder can tell if too many."""
+        frames = 1 + 4096 // self.fec.n
+        bits = np.random.default_rng(0).integers(0, 2, (frames, self.payload_bits), np.uint8)
+        back, _ = self.demodulate(self.codec.modulate(bits)[0], 1e-6)
+        if (back != bits).any(1).all():
+            raise ValueError(
+                f"so many points of {self.modulation} coincide that the code {self.fec} fails "
+                f"without any noise at {self.bits_per_symbol:.2f} bit; lower bits_per_symbol, or "
+                "give a code with more parity"
+            )
 
     @classmethod
     def of_plan(cls, plan: Plan, crc: bool, decoder: str | None) -> "Link":
@@ -157,12 +176,13 @@ class Link(Immutable):
             bits = arguments.integer("payload_bits", payload_bits, 1, 12 * symbols) + self.crc_bits
         shaping = Shaping(Fraction(self.fec.k, self.symbols), design.resized) if design else None
         plan = plan_for_bits(self._layout, symbols, bits, shaping, self.bit_order, self.decoding)
-        return Link.of_plan(plan, self.crc, self._decoder)
+        return Link.of_plan(plan, self.crc, self.decoding.decoder)
 
     @property
     def decoding(self) -> Decoding:
-        """The decoder's options, as they were given."""
-        return Decoding(self._decoder, self.fec.max_iterations)
+        """The decoder's options for other lengths. The second stage stays where it applies."""
+        decoder = None if self._decoder == "ordered-statistics" else self._decoder
+        return Decoding(decoder, self.fec.max_iterations)
 
     @property
     def crc_bits(self) -> int:
@@ -176,7 +196,7 @@ class Link(Immutable):
     @property
     def modulation(self) -> str:
         """The constellation's name."""
-        return self._layout.name
+        return self._name or self._layout.name
 
     @property
     def shaped_symbols(self) -> int:

@@ -27,6 +27,7 @@ ROLL_OFF = 0.25
 USER_IDS = range(_native.FIRST_USER_MODE, 128)
 
 _PILOT_SPACINGS = {4: 36, 16: 45, 64: 60, 256: 81, 1024: 90}
+_LEAST_PILOTS, _LEAST_PAYLOAD_BITS = 8, 128
 
 
 @dataclass(frozen=True)
@@ -84,11 +85,17 @@ class Mode:
         usual = _PILOT_SPACINGS[
             min(_PILOT_SPACINGS, key=lambda qam: abs(math.log(qam / link.qam) - 0.01))
         ]
-        spacings = [size for size in range(8, 128) if link.symbols % size == 0]
+        sizes = range(8, min(link.symbols // _LEAST_PILOTS + 1, 128))
+        spacings = [size for size in sizes if link.symbols % size == 0]
         if not spacings:
             raise ValueError(
-                f"link has {link.symbols} symbols, which no pilot spacing from 8 to 127 divides; "
-                "use a code that gives a multiple of 15"
+                f"link has {link.symbols} symbols, which do not make {_LEAST_PILOTS} or more equal "
+                "groups of 8 to 127 between pilots; use a multiple of 8 from 64 on, such as 256"
+            )
+        if link.payload_bits < _LEAST_PAYLOAD_BITS:
+            raise ValueError(
+                f"link carries {link.payload_bits} bits, but a frame of the modem needs "
+                f"{_LEAST_PAYLOAD_BITS}; use more symbols"
             )
         return cls(
             name or f"user-{id}",

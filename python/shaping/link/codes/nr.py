@@ -36,7 +36,7 @@ def base_graphs() -> dict[int, NDArray[np.int64]]:
     return dict(enumerate(tables, 1))
 
 
-def _usual_graph(k: int, n: int) -> int:
+def usual_graph(k: int, n: int) -> int:
     """Clause 7.2.2, with k as the size of the payload."""
     rate = k / n
     is_small = k <= 292 or (k <= 3824 and rate <= 0.67) or rate <= 0.25
@@ -91,7 +91,7 @@ class NrLdpc(Code):
         k = arguments.integer("k", k, 1, MAX_K[1])
         n = arguments.integer("n", n, k + 1, MAX_N)
         if base_graph is None:
-            base_graph = _usual_graph(k, n)
+            base_graph = usual_graph(k, n)
         base_graph = arguments.integer("base_graph", base_graph, 1, 2)
         if k > MAX_K[base_graph]:
             raise ValueError(f"base_graph 2 takes k up to {MAX_K[2]}, not {k}; use base_graph=1")

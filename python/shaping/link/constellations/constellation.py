@@ -94,6 +94,11 @@ class Constellation(Immutable):
         """The levels that hardly change a point's size, and so need no shaping; strongest first."""
         return levels.signs(self.grid)
 
+    @cached_property
+    def has_twins(self) -> bool:
+        """Whether many points coincide, or nearly so."""
+        return levels.has_twins(self.grid, self.is_real)
+
     def groups(self, signs: int | None = None) -> list[list[int]]:
         """For each symbol of a matcher, the indices of the points that differ only in signs.
 

@@ -38,13 +38,17 @@ def by_strength(grid: Grid) -> tuple[int, ...]:
 def signs(grid: Grid) -> tuple[int, ...]:
     """The levels that change the size by under a tenth of the move and of the size itself.
 
+    One that hardly moves a point could carry no parity, and is none.
     While more points are left than a matcher has symbols, the level that changes it least joins.
     """
     flips = _flips(grid)
     power = Fraction(sum(i * i + q * q for i, q in grid.values()), len(grid))
     usable = [level for level in by_strength(grid)[::-1] if flips[level].is_always_a_label]
     found = [
-        level for level in usable if 100 * flips[level].resized <= min(flips[level].moved, power)
+        level
+        for level in usable
+        if 100 * flips[level].resized <= min(flips[level].moved, power)
+        and 6 * len(grid) * flips[level].moved > power
     ]
     for level in sorted(usable, key=lambda level: flips[level].resized):
         if (len(grid) >> len(found)) > MAX_ALPHABET and level not in found:
@@ -58,20 +62,34 @@ def distinct(grid: Grid, groups: Sequence[Sequence[int]], is_real: bool) -> list
     Points coincide within a sixth of the spacing that QAM, or PAM, of that size and power has.
     Where they come in clusters, as in constellations made for a low SNR, half of it is enough.
     """
+    spacing = _squared_spacing(grid, is_real)
+    clusters = _further_apart(grid, groups, spacing // 4)
+    if 5 * len(clusters) < 3 * len(groups):
+        return clusters
+    return _further_apart(grid, groups, spacing // 36)
+
+
+def has_twins(grid: Grid, is_real: bool) -> bool:
+    """Whether an eighth of the points or more coincide with an earlier one."""
+    alone = [[index] for index in range(len(grid))]
+    kept = _further_apart(grid, alone, _squared_spacing(grid, is_real) // 36)
+    return 8 * len(kept) <= 7 * len(grid)
+
+
+def _squared_spacing(grid: Grid, is_real: bool) -> int:
+    power = sum(i * i + q * q for i, q in grid.values()) // len(grid)
+    return 3 * power // len(grid) ** 2 if is_real else 6 * power // len(grid)
+
+
+def _further_apart(grid: Grid, groups: Sequence[Sequence[int]], squared: int) -> list[int]:
     points = np.array(list(grid.values()))[np.array(groups)]
-    power = int((points**2).sum()) // len(grid)
-    squared_spacing = 3 * power // len(grid) ** 2 if is_real else 6 * power // len(grid)
-
-    def further_than(squared_distance: int) -> list[int]:
-        kept = [0]
-        for number in range(1, len(groups)):
-            apart = ((points[kept][:, :, None] - points[number]) ** 2).sum(-1)
-            if apart.min(1).max(1).min() > squared_distance:
-                kept.append(number)
-        return kept
-
-    clusters = further_than(squared_spacing // 4)
-    return clusters if 5 * len(clusters) < 3 * len(groups) else further_than(squared_spacing // 36)
+    is_kept = np.zeros(len(groups), bool)
+    is_kept[0] = True
+    for number in range(1, len(groups)):
+        apart = ((points[is_kept][:, :, None] - points[number]) ** 2).sum(-1)
+        is_kept[number] = apart.min(1).max(1).min() > squared
+    kept: list[int] = np.flatnonzero(is_kept).tolist()
+    return kept
 
 
 def _bits(grid: Grid) -> int:

@@ -6,7 +6,8 @@ below its parity. The doubt is taken over a fixed lattice of points and noise. T
 so it keeps to the arithmetic of exact.py: exponentials and logarithms are tables of integers.
 """
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -82,8 +83,13 @@ def mean_of(sections: Sequence[Section], costs: Sequence[Sequence[int]]) -> Frac
     return total / sum(section.symbols for section in sections)
 
 
-def bearable_variance(sections: Sequence[Section], k: int, n: int) -> Fraction:
-    """E|noise|^2 at the threshold, at the scale of the coordinates."""
+def bearable_variance(
+    sections: Sequence[Section], k: int, n: int, is_enough: Callable[[Fraction], bool]
+) -> Fraction | None:
+    """E|noise|^2 at the threshold, at the scale of the coordinates. None unless it is enough.
+
+    Finding that out takes only one look at the doubt.
+    """
     nearest = min(_SHORTFALLS, key=lambda rate: abs(Fraction(rate) - Fraction(k, n)))
     on_qpsk, on_ook = _SHORTFALLS[nearest]
     shortfall = on_ook if len(sections[0].labels) == 2 else _UNEQUAL_LEVELS * on_qpsk
@@ -91,15 +97,31 @@ def bearable_variance(sections: Sequence[Section], k: int, n: int) -> Fraction:
     power = mean_of(sections, [(own.coordinates**2).sum(1).tolist() for own in sections])
 
     def variance(step: int) -> Fraction:
-        return power * Fraction(exact.CONTEXT.power(2, exact.CONTEXT.divide(-step, _STEPS)))
+        return power * _falling(step)
 
-    fails, works = -6 * _STEPS, 20 * _STEPS
-    while works - fails > 1:
-        middle = (fails + works) // 2
-        noise = max(float(variance(middle)), 1e-9)
-        doubt = sum(own.symbols * _doubt(own, noise) for own in sections if own.symbols)
-        fails, works = (middle, works) if doubt > bearable else (fails, middle)
-    return variance(works)
+    def works(step: int) -> bool:
+        noise = max(float(variance(step)), 1e-9)
+        return sum(own.symbols * _doubt(own, noise) for own in sections if own.symbols) <= bearable
+
+    steps = range(-6 * _STEPS + 1, 20 * _STEPS + 1)
+    enough = steps[: bisect_left(steps, True, key=lambda step: not is_enough(variance(step)))]
+    if not enough or not works(enough[-1]):
+        return None
+    back = _STEPS // 4  # a code that beats another seldom does so by much
+    while back < len(enough) and works(enough[-back]):
+        back *= 8
+    near = enough[-back:]
+    return variance(near[bisect_left(near, True, hi=len(near) - 1, key=works)])
+
+
+@cache
+def _falling(step: int) -> Fraction:
+    return Fraction(exact.CONTEXT.power(2, exact.CONTEXT.divide(-step, _STEPS)))
+
+
+def capacity_snr(bits: Fraction, is_real: bool) -> Fraction:
+    """The SNR at which a Gaussian channel carries so much in a symbol, but for a factor."""
+    return _falling(-round(bits * _STEPS * (2 if is_real else 1)) - 1) - 1
 
 
 def _doubt(section: Section, variance: float) -> Fraction:

@@ -4,7 +4,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ... import _native
@@ -79,6 +79,12 @@ class Layout(ABC):
     @abstractmethod
     def best_k(self, ks: Sequence[int], bits: int) -> int:
         """Of these codes, lowest first, the one with which a shaped payload needs the least SNR."""
+
+    def k_for_design(
+        self, ks: Sequence[int], roomy: Sequence[int], design: Design, payload: Callable[[int], int]
+    ) -> int:
+        """Of the `roomy` codes, the first that is as high as what its own payload calls for."""
+        return next((k for k in roomy if self.best_k(ks, payload(k)) <= k), roomy[-1])
 
     @abstractmethod
     def best_order(self, k: int, shaped: bool) -> Sequence[int]:

@@ -8,7 +8,7 @@ from ...matchers.design import Design
 from ..codes.code import Code
 from ..codes.interleaved import Interleaved
 from ..codes.ldpc import data_bits
-from ..codes.nr import MAX_K, NrLdpc, usual_lifting
+from ..codes.nr import MAX_K, NrLdpc, usual_graph, usual_lifting
 from .layout import Layout, Word
 
 MIN_SYMBOLS, MAX_SYMBOLS = 32, 1 << 18
@@ -40,7 +40,7 @@ def data_per_symbol(normal: Layout, design: Design | None, rate: float | None) -
         return round((rate or 0) * room.symbols)
 
     if design:
-        k = next((k for k in ks if normal.best_k(ks, payload(k)) <= k), ks[-1])
+        k = normal.k_for_design(ks, ks, design, payload)
     else:
         k = normal.best_k(ks, payload(ks[-1]))
     return Fraction(k, normal.room(k).symbols)
@@ -52,10 +52,10 @@ def uniform_word(layout: Layout, symbols: int, bits: int) -> tuple[int, Word]:
     k = bits
     while k % _words(k):
         k += 1 if bits % 8 else 8
-    if k + _words(k) > n:
+    if not _has_parity(k, n, False):
         raise ValueError(
-            f"{bits} bits leave no parity in {symbols} symbols of {layout.name}; lower "
-            f"bits_per_symbol below {n / symbols:g}, or use more points"
+            f"{bits} bits leave too little parity in {symbols} symbols of {layout.name}; lower "
+            f"bits_per_symbol to {0.75 * n / symbols:g} or so, or use more points"
         )
     return k, Word(n, 0, symbols)
 
@@ -78,7 +78,8 @@ def shaped_word(
         k -= k % words
         unsent = 2 * usual_lifting(k // words, 1) * words
         word = Word(layout.word_bits(symbols, max(k - unsent, 0), block), unsent, symbols)
-        if unsent < k <= word.n - words and _carries(layout.on(word), k, bits, design):
+        is_code = unsent < k and _has_parity(k, word.n, True)
+        if is_code and _carries(layout.on(word), k, bits, design):
             return k, word
     if design and bits is None:
         raise ValueError(
@@ -102,6 +103,12 @@ def _carries(layout: Layout, k: int, bits: int | None, design: Design | None) ->
     return room.values // 50 < matched <= layout.matched_bits(room.values) - room.values // 50
 
 
+def _has_parity(k: int, n: int, shaped: bool) -> bool:
+    """With less than a lifting size of it, the decoder cannot find the bits that are not sent."""
+    k, n = k // _words(k), n // _words(k)
+    return n - k >= usual_lifting(k, 1 if shaped else usual_graph(k, max(n, 1)))
+
+
 def _words(k: int) -> int:
     return -(-k // MAX_K[1])
 
@@ -114,7 +121,7 @@ def nr_code(k: int, n: int, shaped: bool, decoding: Decoding) -> Code:
         sizes = k // words, -(-n // words), 1 if shaped else None
         return NrLdpc(*sizes, decoder=decoder, max_iterations=decoding.max_iterations)
 
-    one = word(decoding.decoder or "fast")
+    one = word("fast" if decoding.decoder is None else decoding.decoder)
     if decoding.decoder is None and one.is_searchable:
         one = word("ordered-statistics")
     return one if words == 1 else Interleaved(one, words, n)

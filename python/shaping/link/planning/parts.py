@@ -4,6 +4,8 @@
 import warnings
 from typing import Any
 
+import numpy as np
+
 from ...arguments import choice
 from ...matchers.design import Design
 from ...targets.whole import looks_like_whole
@@ -34,7 +36,8 @@ def codes_of(code: str | Code | None, **options: Any) -> list[Code]:
                 "matcher='uniform', the default bit_order has its effect"
             )
         return [code]
-    options["decoder"] = options["decoder"] or "fast"
+    if options["decoder"] is None:
+        options["decoder"] = "fast"
     rates = list(data_bits(options["frame"]))
     if code is not None:
         rates = [choice("code, unless it is 'nr' or an object such as an Ldpc,", code, rates)]
@@ -75,7 +78,12 @@ def layout_of(points: Any, word: Word, matcher: str | Design, limit: str) -> Lay
                 f"{layout.word_bits(1, 0)}; use such a code, or matcher='steered'"
             )
         return PointsLayout(Constellation(f"qam{qam}"), word, matcher, limit)
-    if design and design.alphabet == layout.alphabet < 64 and looks_like_whole(design.target):
+    if (
+        design
+        and design.alphabet == layout.alphabet
+        and _may_be_whole(design)
+        and looks_like_whole(design.target)
+    ):
         warnings.warn(
             f"matcher is read as one over the {layout.unit} of {qam}-QAM, but its target looks "
             "like one over all points or signed levels. For that, use "
@@ -83,6 +91,23 @@ def layout_of(points: Any, word: Word, matcher: str | Design, limit: str) -> Lay
             stacklevel=3,
         )
     return layout
+
+
+def _may_be_whole(design: Design) -> bool:
+    """A target over a large quadrant may well be flat, or give equal shares to mirror images."""
+    target = design.target
+    return design.alphabet < 64 or bool(np.ptp(target) > 1e-9 and np.allclose(target, target[::-1]))
+
+
+def with_room_for(layout: Layout, code: Code, matcher: str | Design, points: Any) -> Layout:
+    """Square QAM on a code with more parity than it has signs sends the rest unshaped."""
+    has_room = code.k - code.unsent >= layout.room(code.k).label_bits
+    if has_room or not isinstance(layout, SquareLayout) or matcher in ("uniform", "ess"):
+        return layout
+    if isinstance(matcher, Design):
+        return layout
+    own = points if isinstance(points, Constellation) else Constellation(f"qam{layout.size}")
+    return PointsLayout(own, layout.word, matcher)
 
 
 def layout_on(points: int | Quadrant | Constellation, word: Word, design: Design | None) -> Layout:

@@ -169,9 +169,7 @@ def _k_for_design(layout: Layout, ks: list[int], design: Design, rate: float | N
         raise ValueError(f"matcher has n={design.n}; a frame has room for n={most} or less")
     if rate is not None:
         return _enough(layout, roomy, design, rate)[0]
-    # The first code that is at least as high as what the resulting rate calls for.
-    suited = (k for k in roomy if layout.best_k(ks, layout.payload_bits(k, design)) <= k)
-    return next(suited, roomy[-1])
+    return layout.k_for_design(ks, roomy, design, lambda k: layout.payload_bits(k, design))
 
 
 def _shaped(layout: Layout, ks: list[int], matcher: str, rate: float | None) -> tuple[int, Design]:

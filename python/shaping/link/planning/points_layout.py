@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Any Constellation. All choices come from its integer grid and from exact arithmetic."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -45,6 +45,17 @@ class PointsLayout(Layout):
         self.can_fill = matcher != "ccdm" and self.alphabet.bit_count() == 1
         self.plain_levels = self.size.bit_length() - 1
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PointsLayout) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[object, ...]:
+        """All that need() depends on."""
+        return self.points, self.word, self.sign_levels, self.limit
+
     @cached_property
     def different_points(self) -> int:
         return len(set(self.points.grid.values()))
@@ -83,20 +94,41 @@ class PointsLayout(Layout):
 
         if len(self._distinct) < self.alphabet:  # the decoder may never tell the others apart
             ks = [k for k in ks if self._distinct_carry(matched_with(k), self.room(k).values)] or ks
-        needs: dict[int, Fraction] = {}
-        for place, k in enumerate(ks):
+        entropies, too_high = {}, None
+        for k in ks:
             room, matched = self.room(k), matched_with(k)
             if matched < room.values // 50 + 1:
-                return min(needs, key=needs.__getitem__, default=ks[max(place - 1, 0)])
+                too_high = k
+                break
             rate_loss = 0 if self.can_fill else room.values // 50
             if matched <= self.matched_bits(room.values) - rate_loss:
-                needs[k] = self._need(k, matched / room.values)
-                if min(needs, key=needs.__getitem__) not in list(needs)[-2:]:
-                    break  # two in a row were worse
-        return min(needs, key=needs.__getitem__, default=ks[-1])
+                entropies[k] = matched / room.values, Fraction(1)
+        otherwise = ks[max(ks.index(too_high) - 1, 0)] if too_high else ks[-1]
+        return self._least_need(entropies) or otherwise
 
-    def _need(self, k: int, entropy: Fraction) -> Fraction:
-        """The mean cost over the noise at the threshold, raised to some fixed power."""
+    def k_for_design(
+        self, ks: Sequence[int], roomy: Sequence[int], design: Design, payload: Callable[[int], int]
+    ) -> int:
+        """The one that comes nearest to capacity. Each gives the design another rate."""
+        entropy, choices = Fraction(design.m, design.n), {}
+        for k in roomy:
+            room = self.room(k)
+            rate = (k - room.label_bits + entropy * room.values) / room.symbols
+            least = forecast.capacity_snr(rate, self.points.is_real)
+            choices[k] = entropy, least ** EXPONENTS[self.limit]
+        return self._least_need(choices) or roomy[-1]
+
+    def _least_need(self, choices: dict[int, tuple[Fraction, Fraction]]) -> int | None:
+        """For each k, the matcher's entropy and a unit for the need."""
+        if len(choices) < 2:
+            return next(iter(choices), None)
+        return _least_need(self, tuple(choices.items()))
+
+    def need(self, k: int, entropy: Fraction, below: Fraction | None) -> Fraction | None:
+        """The mean cost over the noise at the threshold, raised to some fixed power.
+
+        None if it is not `below` that, or if no SNR is enough.
+        """
         room, exponent = self.room(k), EXPONENTS[self.limit]
         rarities = np.full(self.size, forecast.RAREST)
         used = self._group_costs(entropy, 1)
@@ -111,7 +143,12 @@ class PointsLayout(Layout):
         )
         costs = self.points.costs(exponent)
         cost = forecast.mean_of(sections, [costs, [costs[index] for index in plain]])
-        return cost**2 / forecast.bearable_variance(sections, k, self.word.n) ** exponent
+
+        def is_enough(variance: Fraction) -> bool:
+            return below is None or cost**2 < below * variance**exponent
+
+        variance = forecast.bearable_variance(sections, k, self.word.n, is_enough)
+        return None if variance is None else cost**2 / variance**exponent
 
     @cached_property
     def _distinct(self) -> list[int]:
@@ -177,6 +214,7 @@ class PointsLayout(Layout):
             sign_levels=len(self.sign_levels) if design else 0,
             shaped_symbols=shaped,
             plain_symbols=room.symbols - shaped,
+            spreads=self.points.has_twins,
         )
         return _native.Link(code.codec, design.codec if design else None, plan)
 
@@ -189,3 +227,16 @@ class PointsLayout(Layout):
         plain = self._plain_points()
         whole[plain] += (1 - shaped) / len(plain)
         return whole
+
+
+@lru_cache(maxsize=256)
+def _least_need(
+    layout: PointsLayout, choices: tuple[tuple[int, tuple[Fraction, Fraction]], ...]
+) -> int | None:
+    """A code near the rate 4/5 is often the best, and spares the search for the others."""
+    best, least = None, None
+    for k, (entropy, unit) in sorted(choices, key=lambda one: abs(5 * one[0] - 4 * layout.word.n)):
+        need = layout.need(k, entropy, None if least is None else least * unit)
+        if need is not None:
+            best, least = k, need / unit
+    return best
