@@ -236,3 +236,27 @@ def test_a_change_takes_back_the_last_report_and_strange_messages_are_dropped(ca
 def test_bad_arguments_are_refused(make, word):
     with pytest.raises((TypeError, ValueError), match=word):
         make()
+
+
+@pytest.mark.parametrize(
+    ("top", "packed", "flip", "frames", "words"),
+    [
+        (2, True, 0, 0, "packed=False"),
+        (64, True, 0, 0, "only 6 of"),
+        (256, False, 0, 0, "packed=True"),
+        (256, True, 255, 50, "recognised"),
+    ],
+)
+def test_the_counter_names_a_problem(rng, capfd, top, packed, flip, frames, words):
+    sent, counter = rng.integers(0, top, 5000, np.uint8), shaping.error_counter(100, packed)
+    apart(counter, sent, sent ^ np.uint8(flip)).run()
+    assert words in counter.problem() and words in capfd.readouterr().err
+    assert counter.counts()["frames"] == frames
+
+
+def test_the_meter_misses_little_after_a_long_delay_and_tells_of_too_few(rng):
+    sent, meter = rng.choice(POINTS, 100_000), shaping.meter(16)
+    apart(meter, sent, noisy(rng, np.r_[np.zeros(300_000), sent], 0.01)).run()
+    assert meter.result().symbols > 98_000
+    apart(meter := shaping.meter(16), sent, sent[:100]).run()
+    assert "too few" in meter.problem()

@@ -91,3 +91,9 @@ def test_data_need_not_be_random(rng, kind):
     }[kind]
     counts = compared(rng, sent, np.delete(sent, [50, 200, 201], 0))
     assert (counts["frames"], counts["frame_errors"], counts["lost"]) == (400, 3, 3)
+
+
+def test_losses_are_told_apart_in_data_that_repeats(rng):
+    sent, kept = np.tile(frames_of(rng, 10), (100, 1)), rng.random(1000) > 0.15
+    counts = compared(rng, sent, sent[kept])
+    assert counts["frame_errors"] == counts["lost"] == np.sum(~kept)

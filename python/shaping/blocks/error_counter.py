@@ -2,6 +2,7 @@
 """Counts wrong and lost frames between a sent and a received stream of data."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,10 @@ from ..measurement.live.frames import COUNTS, FrameComparison
 from .two_streams import MAX_DELAY, TwoStreamSink
 
 _LEAST_BITS = 64  # fewer cannot be told from other data
+_UNRECOGNISED = (
+    "no sent frame has been recognised in the received data, so all count as wrong. Unless the "
+    "link is that bad, look for other data, inverted or shifted bits, or a delay beyond max_delay"
+)
 
 
 class error_counter(TwoStreamSink):
@@ -34,6 +39,7 @@ class error_counter(TwoStreamSink):
 
     A frame that never comes is a frame error, and half of its bits count as wrong. The port
     `counts` gives a dictionary of what was counted since its last one, for a curve_sink.
+    Inputs that do not suit each other or `packed` give a problem(), which is also printed.
     """
 
     def __init__(
@@ -56,12 +62,34 @@ class error_counter(TwoStreamSink):
             Frames(length, item_bits), integer("max_delay", max_delay, 0, MAX_DELAY)
         )
         self._counts = dict.fromkeys(COUNTS, 0)
+        self._bits_used, self._problem, self._told = 0, "", set[str]()
         super().__init__("error_counter", "counts", [np.uint8] * 2, self._comparison, wait)
+
+    def _sent_items_of(self, items: NDArray[Any]) -> NDArray[Any]:
+        self._bits_used |= int(np.bitwise_or.reduce(items))
+        return self._items_of(items)
+
+    def _wrong_packing(self) -> str:
+        width = self._bits_used.bit_length()
+        if self._comparison.frames.item_bits == 1:
+            if width > 1:
+                return "sent has more than one bit a byte, so nothing is counted; use packed=True"
+        elif 0 < width <= 6 and self._comparison.sent.total >= 64:
+            cure = "use packed=False" if width == 1 else "put Repack Bits before both inputs"
+            return f"sent uses only {width} of each byte's 8 bits, so nothing is counted; {cure}"
+        return ""
 
     def _items_of(self, *inputs: NDArray[Any]) -> NDArray[Any]:
         return inputs[0] if self._comparison.frames.item_bits == 8 else inputs[0] & 1
 
     def _on_report(self, report: Report) -> None:
+        packing = self._wrong_packing()
+        self._problem = packing or (_UNRECOGNISED if self._comparison.delay is None else "")
+        if self._problem and self._problem not in self._told:
+            self._told.add(self._problem)
+            print(f"error_counter: {self._problem}", file=sys.stderr)
+        if packing:
+            return
         self._counts = {name: count + report[name] for name, count in self._counts.items()}
         items, time = self._pairing.sent_by
         frames_sent = -(-items // self._comparison.frames.length)
@@ -81,6 +109,10 @@ class error_counter(TwoStreamSink):
         counts = self._counts
         bits = counts["frames"] * self._comparison.frames.bits
         return counts["bit_errors"] / bits if bits else math.nan
+
+    def problem(self) -> str:
+        """Why nothing is counted, or all counts as wrong; or else an empty text."""
+        return self._problem
 
     def delay(self) -> int | None:
         """In items, at the last frame that was recognised. Lost frames lower it."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..arguments import flag, integer
 from ..link.link import Link
-from ..measurement.live.symbols import WITH_VARIANCE, SymbolComparison
+from ..measurement.live.symbols import WAITING, WITH_VARIANCE, SymbolComparison
 from ..measurement.measure import RunningMeasurement
 from ..measurement.result import Measurement
 from ..measurement.waterfall import link_threshold_db
@@ -80,7 +80,7 @@ class meter(TwoStreamSink):
         integer("window", self._comparison.window, running.least_symbols, 1 << 24)
         with self._pairing.changed:
             self._comparison.running, self._comparison.skipped = running, 0
-            self._comparison.latest, self._comparison.problem = None, "waiting for symbols"
+            self._comparison.latest, self._comparison.problem = None, WAITING
 
     def latest(self) -> Measurement | None:
         """Of the last window. None while there is a problem()."""

@@ -179,7 +179,7 @@ class TwoStreamSink(gr.hier_block2):
         self._outlet = _Outlet(port)
         self._pairing.on_end = self._outlet.end
         self._inlets = (
-            _Inlet(self._pairing, _SENT, types[:1], self._items_of),
+            _Inlet(self._pairing, _SENT, types[:1], self._sent_items_of),
             _Inlet(self._pairing, _RECEIVED, types[1:], self._items_of),
         )
         self.connect((self, 0), self._inlets[_SENT])
@@ -187,6 +187,9 @@ class TwoStreamSink(gr.hier_block2):
             self.connect((self, index), (self._inlets[_RECEIVED], index - 1))
         self.message_port_register_hier_out(port)
         self.msg_connect(self._outlet, port, self, port)
+
+    def _sent_items_of(self, items: NDArray[Any]) -> NDArray[Any]:
+        return items
 
     def _items_of(self, *inputs: NDArray[Any]) -> NDArray[Any]:
         """What goes into a backlog."""

@@ -14,6 +14,7 @@ from .comparison import Backlog, Comparison, Report
 COUNTS = ("frames", "frame_errors", "lost", "bit_errors", "squared_bit_errors")
 
 _PATIENCE = 16  # frames without an anchor, before they are counted
+_LONGEST_GAP = 2  # wrong frames between right ones, that are not looked for elsewhere
 _LOST = -1  # in place of a number of wrong bits
 
 
@@ -43,7 +44,7 @@ class FrameComparison(Comparison):
                 break
             if self._take_exact():
                 continue
-            if not is_last and len(self.received) < self._patience:
+            if not is_last and min(len(self.sent), len(self.received)) < self._patience:
                 break
             if not self._take_anchor():
                 self._wait_for_anchor(is_last)
@@ -54,6 +55,8 @@ class FrameComparison(Comparison):
         """Up to the last frame that is right where it is expected."""
         errors = self.frames.errors(self.sent.items, self.received.items[: self._reach()])[1]
         (exact,) = (errors == 0).nonzero()
+        # Data that repeats comes back into step after some losses, so a gap needs a closer look.
+        exact = exact[np.logical_and.accumulate(np.diff(exact, prepend=-1) <= _LONGEST_GAP + 1)]
         if len(exact):
             self._settle(errors[: exact[-1] + 1], (int(exact[-1]) + 1) * self.frames.length)
         return bool(len(exact))
@@ -67,12 +70,16 @@ class FrameComparison(Comparison):
         near = 4 * self._patience
         for x, y in ((sent[: 4 * near], received[:near]), (sent, received)):
             _, errors, is_sure = self.frames.recognised(x, y, 0)
-            if anchor := self.frames.moved_anchor(x, y):
-                self._settle(self._up_to(anchor), anchor.at + length)
-                return True
+            anchor = self.frames.moved_anchor(x, y)
+            if anchor:
+                is_sure = is_sure[: min(anchor.at // length, anchor.frame)]
+                is_sure = is_sure & (errors[: len(is_sure)] == 0)
             if is_sure.any():
                 count = int(is_sure.nonzero()[0][-1]) + 1
                 self._settle(errors[:count], count * length)
+                return True
+            if anchor:
+                self._settle(self._up_to(anchor), anchor.at + length)
                 return True
             if len(x) == len(sent) and len(y) == len(received):
                 break

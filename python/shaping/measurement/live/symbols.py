@@ -13,6 +13,8 @@ from ..streams import Symbols
 from .comparison import Backlog, Comparison, Report
 
 WITH_VARIANCE = np.dtype([("symbol", np.complex64), ("variance", np.float32)])
+WAITING = "waiting for symbols"
+_STRIDE = 1024
 _NEWEST = 2 * TEMPLATE
 _NEAR = 1 << 16
 _UNRELATED = (
@@ -36,7 +38,7 @@ class SymbolComparison(Comparison):
         self.sent = Backlog(np.complex64)
         self.received = Backlog(WITH_VARIANCE if self._has_variances else np.complex64)
         self.latest: Measurement | None = None
-        self.problem = "waiting for symbols"
+        self.problem = WAITING
         self._lose_delay()
 
     def _lose_delay(self) -> None:
@@ -61,6 +63,14 @@ class SymbolComparison(Comparison):
                 self._drop_both(min(len(self.sent), len(self.received)) - self.lead)
                 break
         return reports
+
+    def ended(self) -> list[Report]:
+        if self.problem != WAITING:
+            return []
+        return self._failed(
+            f"too few symbols: the streams ended with {len(self.sent)} sent and "
+            f"{len(self.received)} received, and {self.running.least_symbols} must match"
+        )
 
     def _drop_both(self, count: int) -> None:
         if count > 0:
@@ -116,12 +126,30 @@ class SymbolComparison(Comparison):
             self.running.carriers,
         )
         delay = found + start - sent_start
-        start = max(start, delay)
+        start = self._earliest(max(start, delay), delay)
         start += -(sent.first + start - delay) % self.running.carriers
         if start <= len(received) and start - delay <= len(sent):
             sent.drop(start - delay)
             self._skip(start)
             self._is_aligned = True
+
+    def _earliest(self, start: int, delay: int) -> int:
+        """From where on the received symbols before `start` clearly have this delay too."""
+        rows = (start - max(delay, 0)) // _STRIDE
+        if not rows or start - delay > len(self.sent):
+            return start
+        first = start - rows * _STRIDE
+        x, y = (
+            _finite(own).astype(complex).reshape(rows, _STRIDE)
+            for own in (
+                self.sent.items[first - delay : start - delay],
+                self._received(first, start)[0],
+            )
+        )
+        covariances = ((x - x.mean(1, keepdims=True)).conj() * y).mean(1)
+        (others,) = (_STRIDE * abs(covariances) ** 2 <= 30 * x.var(1) * y.var(1)).nonzero()
+        # The row after the last of those may match only in part.
+        return min(first + (int(others[-1]) + 2) * _STRIDE, start) if len(others) else first
 
     def _measure_window(self) -> list[Report]:
         count = min(self.window, len(self.sent), len(self.received))
