@@ -118,3 +118,9 @@ def test_a_bad_file_gets_its_cause(capsys, symbols, name, write, words):
     assert main(["measure", "sent.npy", name, "--points", "16"]) == 2
     out, err = capsys.readouterr()
     assert words in err and not out
+
+
+def test_windows_have_the_delay_of_the_whole_after_a_skip(symbols, capsys):
+    np.save("y.npy", symbols[1])
+    found = measured(capsys, "sent.npy", "y.npy", "--points=16", "--skip=100", "--window=500")
+    assert [found["delay"], *(window["delay"] for window in found["windows"])] == [5, 5, 5]

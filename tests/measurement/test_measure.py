@@ -315,3 +315,39 @@ def test_memory_does_not_grow_with_the_recording(rng):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0] < 20e6
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda y: np.r_[np.zeros(50), y[50:]], r"only in part.* 0 to 4\d "),
+        (lambda y: np.delete(y, len(y) - 50), "only in part"),
+        (lambda y: np.delete(y, len(y) - 150), "only in part|slips"),
+        (lambda y: y.real + 1j * np.roll(y.imag, 1), "one of I and Q"),
+        (lambda y: y.real + 1j * y.imag[::-1], "one of I and Q"),
+    ],
+)
+def test_a_short_foreign_end_and_a_foreign_axis_are_refused(rng, spoil, words):
+    sent, _ = shaped(rng)
+    with pytest.raises(ValueError, match=words):
+        shaping.measure(sent, spoil(noisy(rng, sent, 0.001)), 64)
+
+
+def test_a_shaped_qam_is_not_taken_for_the_middle_of_a_larger_one(rng):
+    sent, _ = shaped(rng, tilt=0.06, count=20_000)
+    with pytest.raises(ValueError, match="of the 256 points"):
+        shaping.measure(sent, noisy(rng, sent, 0.05), 256)
+    for tilt in (0.04, 0.08, 0.2):
+        sent, _ = shaped(rng, shaping.Constellation("qam256"), tilt, 5000)
+        assert shaping.measure(sent, noisy(rng, sent, 0.05), 256).gmi
+
+
+@pytest.mark.parametrize("carriers", [2, 3, 48])
+def test_carriers_that_are_not_declared_or_do_not_match_get_a_warning(rng, carriers):
+    sent = shaped(rng, count=48_000)[0].reshape(-1, carriers)
+    received = noisy(rng, sent * np.exp(1j * rng.permutation(carriers) / carriers), 0.01)
+    with pytest.warns(UserWarning, match=f"carriers={carriers}$"):
+        shaping.measure(sent, received, 64)
+    received[:, 1] = np.roll(received[:, 1], 3)
+    with pytest.warns(UserWarning, match="on carrier 1[.]"):
+        shaping.measure(sent, received, 64, carriers=carriers)

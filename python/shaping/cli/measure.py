@@ -79,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
         code = Ldpc.from_matrix(Path(code))
 
     with ExitStack() as files, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "gain or phase moves")  # the result has it as a note
+        warnings.filterwarnings("ignore", "gain or phase|nothing of sent")  # they are its notes
         sent = open_symbols(arguments.sent, formats[0] or None, files)
         received = Part(open_symbols(arguments.received, formats[-1] or None, files), skip, end)
         variances = None
@@ -135,7 +135,7 @@ def _print(result: Measurement, as_json: bool) -> None:
         print()
         output.print_table([header, *rows])
     for note in result.notes:
-        print(f"\nNote: {note}")
+        print(f"\nNote: {_in_flags(note, 0)}")
 
 
 def _parts(result: Measurement) -> list[tuple[str, tuple[Measurement, ...], list[int]]]:

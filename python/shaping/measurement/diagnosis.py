@@ -3,10 +3,12 @@
 
 from typing import NoReturn
 
+import numpy as np
+
 from .alignment import TEMPLATE, find_match
 from .reference import Reference
-from .spans import Aligned
-from .steadiness import BLOCK, Drift, Dropouts, Mismatch, fast_spin, spinning
+from .spans import Aligned, Span
+from .steadiness import BLOCK, Drift, Dropouts, Mismatch, fast_spin, hidden_period, spinning
 from .streams import Symbols
 
 _LONGEST_SLIP = 1 << 18
@@ -25,11 +27,31 @@ def delay_between(sent: Symbols, received: Symbols, reference: Reference, carrie
             "-15 dB, give delay="
         )
     if match.view.conjugate:
+        _refuse_one_axis(sent, received, match.delay, carriers)
         raise Mismatch(
             "received is the complex conjugate of sent: I and Q are swapped, or the spectrum is "
             "inverted. Measure np.conj(received)"
         )
     return match.delay
+
+
+def _refuse_one_axis(sent: Symbols, received: Symbols, delay: int, carriers: int) -> None:
+    """With only I or only Q, a signal is as much like its conjugate as like itself."""
+    if carriers > 1:
+        return
+    probe = range(max(0, -delay), min(len(sent), len(received) - delay))[:TEMPLATE]
+    x = sent.read(probe.start, probe.stop)[0].astype(complex)
+    y = received.read(probe.start + delay, probe.stop + delay)[0].astype(complex)
+    x, y = x - x.mean(), y - y.mean()
+    energy = np.vdot(x, x).real
+    if not y.imag.any() or abs(x @ x) >= 0.3 * energy:  # the points may lie along one axis
+        return
+    weaker, stronger = sorted([abs(np.vdot(x, y)), abs(x @ y)])
+    if weaker > 0.7 * stronger and weaker**2 * len(x) > 30 * energy * np.vdot(y, y).real:
+        raise Mismatch(
+            f"only one of I and Q matches at the delay {delay}: the other is missing, or has "
+            "another delay"
+        )
 
 
 def refuse_fast_spin(aligned: Aligned, window: int | None) -> None:
@@ -43,6 +65,7 @@ def refuse_fast_spin(aligned: Aligned, window: int | None) -> None:
         raise Mismatch(
             f"received is real, but {reference.constellation} is complex; join I and Q as i + 1j*q"
         )
+    _refuse_one_axis(aligned.sent, aligned.received, aligned.delay, aligned.carriers)
     weighted = received if weights is None else received * weights.clip(0, 1)
     cycles = fast_spin(sent, weighted, aligned.carriers)
     if cycles and (window is None or abs(cycles) * window > 0.02):
@@ -75,6 +98,38 @@ def refuse_dropout(aligned: Aligned, dropouts: Dropouts, may_fade: bool) -> None
             f"{there} they are unrelated. Leave that part out; or if the signal fades, measure "
             "over time, as with window=1000"
         )
+
+
+def refuse_foreign_end(aligned: Aligned, span: Span) -> None:
+    if end := span.foreign_end():
+        raise Mismatch(
+            f"received matches sent at the delay {aligned.delay} only in part: from about its "
+            f"symbol {end[0] + aligned.delay} to {end[-1] + aligned.delay} they are unrelated. "
+            "Leave that part out"
+        )
+
+
+def carrier_notes(aligned: Aligned, span: Span) -> tuple[str, ...]:
+    """Of carriers that were not declared or do not match. Either may be the channel under test."""
+    if aligned.carriers > 1:
+        foreign = span.foreign_carriers()
+        if not foreign:
+            return ()
+        names = ", ".join(map(str, foreign[:8])) + ", ..." * (len(foreign) > 8)
+        return (
+            f"nothing of sent shows on carrier {names}. Unless that is a deep fade, it has other "
+            "data, another delay, or I and Q swapped; measure it apart",
+        )
+    probe = aligned.overlap[:TEMPLATE]
+    _, labels, received, weights = aligned.piece(probe.start, probe.stop)
+    if weights is not None and weights.min() < 0.5 * weights.max():
+        return ()  # the user has equalised, and the noise differs
+    if period := hidden_period(aligned.reference.points[labels], received):
+        return (
+            f"gain or phase repeats every {period} symbols, which counts as noise; if these are "
+            f"carriers, polarisations or columns of an array, give carriers={period}",
+        )
+    return ()
 
 
 def _repeats_after(sent: Symbols, at: int, slip: int) -> bool:

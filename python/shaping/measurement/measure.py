@@ -115,10 +115,11 @@ def _measured(aligned: Aligned, earlier_counts: Any) -> tuple[Tally, tuple[str, 
     aligned.reference.check_seen(span.counts.sum(0))
     tally = span.tally(_prior(aligned.reference, earlier_counts + span.counts.sum(0)))
     diagnosis.refuse_dropout(aligned, dropouts, may_fade=False)
+    diagnosis.refuse_foreign_end(aligned, span)
     notes = diagnosis.drift_notes(span.drift, may_fade=False)
     if not span.is_related():
         diagnosis.refuse_unrelated(aligned)
-    return tally, notes
+    return tally, notes + diagnosis.carrier_notes(aligned, span)
 
 
 def _measured_in_windows(
@@ -135,12 +136,14 @@ def _measured_in_windows(
     starts = overlap[::window][: max(len(overlap) // window, 1)]
     dropouts, tallies, is_related = Dropouts(), [], False
     notes: tuple[str, ...] = ()
-    whole = None
+    whole, of_carriers = None, notes
     for start, stop in zip(starts, [*starts[1:], overlap.stop], strict=True):
         span = Span(aligned, range(start, stop), dropouts)
         tallies.append(span.tally(_prior(reference, counts)))
         whole = tallies[-1].plus(whole)
         notes = notes or diagnosis.drift_notes(span.drift, may_fade=True)
+        if start == overlap.start:
+            of_carriers = diagnosis.carrier_notes(aligned, span)
         is_related = is_related or span.is_related()
     diagnosis.refuse_dropout(aligned, dropouts, may_fade=True)
     if whole is None or not is_related:
@@ -149,7 +152,8 @@ def _measured_in_windows(
         Measurement(tally, reference, decoder, aligned.delay, start, _whole=whole)
         for tally, start in zip(tallies, starts, strict=True)
     )
-    return Measurement(whole, reference, decoder, aligned.delay, overlap.start, windows), notes
+    result = Measurement(whole, reference, decoder, aligned.delay, overlap.start, windows)
+    return result, notes + of_carriers
 
 
 class RunningMeasurement:

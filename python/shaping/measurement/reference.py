@@ -109,7 +109,7 @@ class Reference:
         if len(seen) == 1:
             raise ValueError("sent is the same symbol throughout; send random data")
         if self.prior is None:
-            if 2 * len(seen) <= len(self.labels) and seen.min() >= 30:
+            if 2 * len(seen) <= len(self.labels) and (seen.min() >= 30 or self._is_cut_off(counts)):
                 raise ValueError(
                     f"sent uses only {len(seen)} of the {len(self.labels)} points of "
                     f"{self.constellation}, as a smaller constellation would; give that one, or "
@@ -129,6 +129,16 @@ class Reference:
                 f"{entropies(seen / total):.2f} bit, against {entropies(self.prior):.2f}. Give the "
                 "one that was sent, or only the constellation"
             )
+
+    def _is_cut_off(self, counts: Counts) -> bool:
+        """Whether the points that never came should have, by how the others fall with energy."""
+        counts, energies = counts[self.labels], self.energies[self.labels]
+        is_seen = counts > 0
+        seen, energies = counts[is_seen], energies - counts @ energies / counts.sum()
+        slope = seen * energies[is_seen] @ np.log(seen) / (counts @ energies**2 + 1e-6 * seen.sum())
+        logs = seen @ np.log(seen) / seen.sum() + min(slope, 0) * energies[~is_seen]
+        # By Good and Turing, chance hides about as much as came only once.
+        return bool(np.exp(logs.clip(max=50)).sum() > 10 + 3 * np.count_nonzero(seen <= 2))
 
 
 def entropies(p: Floats) -> Floats:

@@ -72,7 +72,9 @@ class Measurement:
 
     def placed(self, delay: int, start: int) -> "Measurement":
         """The same, for a piece whose place in longer streams is known."""
-        return replace(self, delay=delay, start=start)
+        moved = start - self.start
+        windows = tuple(own.placed(delay, own.start + moved) for own in self.windows)
+        return replace(self, delay=delay, start=start, windows=windows)
 
     def _mean(self, sums: Any) -> Any:
         return (sums.sum() / self.symbols).item()

@@ -128,6 +128,36 @@ class Span:
         explained = (self._sums.explained / self._sums.variance).sum()
         return bool(explained > 1.05 * rows + 8 * math.sqrt(rows) + 25)
 
+    def foreign_carriers(self) -> list[int]:
+        """Those in which nothing of the signal shows, while it is plain in another."""
+        explained = self._sums.explained / self._sums.variance
+        is_foreign = (explained < 10) & self._sums.varies
+        return is_foreign.nonzero()[0].tolist() if explained.max() > 1000 else []
+
+    def foreign_end(self) -> range | None:
+        """Symbols at either end that have nothing of the signal, and spoil the SNR.
+
+        They may be too few for a block of their own.
+        """
+        fit, span = self._fit, self._span
+        for part, step in ((span[:BLOCK], 1), (span[-BLOCK:], -1)):
+            piece = self._aligned.piece(part.start, part.stop)
+            sent = self._reference.points[piece.labels]
+            errors = (piece.received - piece.each(fit.offset)) / piece.each(fit.gain) - sent
+            squares = 2 * errors.real**2 if self._reference.is_real else abs(errors) ** 2
+            weights = 1 if piece.weights is None else piece.weights
+            shares = (weights * squares / piece.each(fit.variance))[::step]  # their mean is 1
+            count = int(np.cumsum(shares - 3).argmax()) + 1
+            if count < 8 or shares[:count].sum() < 0.02 * len(span):
+                continue
+            x, y = (own[::step][:count] for own in (sent, sent + errors))
+            x, y = x - x.mean(), y - y.mean()
+            likeness = abs(np.vdot(x, y)) ** 2 / (count**2 * x.var() * y.var() + 1e-20)
+            is_large = np.median(squares[::step][:count]) > 0.15 * sent.var()
+            if is_large and np.median(shares[:count]) > 4 and likeness < 0.1 + 4 / count:
+                return part[:count] if step == 1 else part[-count:]
+        return None
+
     def tally(self, expected: Floats) -> Tally:
         """The priors are `expected`, unless the symbols clearly have others."""
         reference, carriers, fit = self._reference, self._aligned.carriers, self._fit

@@ -14,6 +14,7 @@ BLOCK = 256
 
 _LONG = 16  # blocks that are taken together as well, for low SNRs
 _KEPT_BLOCKS = 4096
+_LONGEST_PERIOD = 256
 
 
 class Mismatch(ValueError):
@@ -43,6 +44,35 @@ def fast_spin(sent: Samples, received: Samples, carriers: int) -> float:
     if not stands_out or power[peak] - floor < 2 * (power[0] - floor):
         return 0.0
     return _strongest_tone(products, 16)[0] / carriers
+
+
+def hidden_period(sent: Samples, received: Samples) -> int:
+    """After how many symbols the gain repeats, if it clearly changes so; or else 0."""
+    from scipy import fft
+
+    x = (sent - sent.mean()).astype(complex)
+    y = (received - received.mean()).astype(complex)
+    energy = float(np.vdot(x, x).real)
+    if not energy:
+        return 0
+    errors = y - x * (np.vdot(x, y) / energy)
+    power = abs(fft.fft(errors * x.conj(), 2 * len(x))) ** 2
+    if not power.mean() > 1e-10 * energy * float(np.vdot(y, y).real) / len(x):
+        return 0
+    lines = power / power.mean()
+    is_line = lines > 20
+    if lines[is_line].sum() < 0.1 * len(lines):  # it costs less than 0.5 dB
+        return 0
+    places = is_line.nonzero()[0]
+    for period in range(2, min(len(x) // 16, _LONGEST_PERIOD) + 1):
+        harmonics = places * period / len(lines)
+        is_near = abs(harmonics - harmonics.round()) * len(lines) / period < 2
+        is_near &= harmonics.round() % period > 0
+        if lines[places[is_near]].sum() > 0.85 * lines[places].sum():
+            # A single tone is a spur or a ripple, and lies near a harmonic of some period.
+            is_whole = len(set(harmonics[is_near].round())) >= (period - 1) / 8
+            return period if is_whole else 0
+    return 0
 
 
 def _strongest_tone(columns: Points | Samples, padding: int) -> tuple[float, float]:
@@ -125,7 +155,8 @@ class Drift:
         noise = len(gains) * self._residue / self._whole[0] / (self._whole[6] / self._blocks)
         left_by_rest = energy - abs(gains.sum()) ** 2 / len(gains) - noise
         left_by_spin = energy - power / len(gains) - noise
-        if not left_by_spin < 0.1 * left_by_rest:
+        is_chance = left_by_rest - left_by_spin < 30 * noise / len(gains)
+        if is_chance or not left_by_spin < 0.1 * left_by_rest:
             return 0.0
         roughly = np.angle(self._step) / (2 * np.pi) * self._stride
         return (cycles + round(roughly - cycles)) / (self._stride * BLOCK)
