@@ -38,6 +38,7 @@ def test_a_frame_is_lost_as_often_as_its_fade_is_below_the_threshold():
     assert low < 1 - np.exp(-(10 ** ((7.55 - 14) / 10))) < high
 
 
+@pytest.mark.filterwarnings("ignore:.*gives the same y")
 def test_a_closure_gives_the_same_counts_on_any_workers_and_on_dask():
     from distributed import Client, LocalCluster
 
@@ -65,7 +66,8 @@ def test_a_closure_gives_the_same_counts_on_any_workers_and_on_dask():
         with pytest.raises(TypeError, match="cannot be sent to Dask"):
             counts(lambda x, snr_db, rng: lock and x, scheduler=client)
         with pytest.raises(ValueError, match=r"raised ZeroDivisionError.* at 9 dB"):
-            counts(lambda x, snr_db, rng: x + 1 / (9 - snr_db), scheduler=client)
+            # Not in the trial with two frames, which is made here and not on a worker.
+            counts(lambda x, snr_db, rng: x + 1 / (9 - snr_db + (len(x) == 2)), scheduler=client)
 
 
 @pytest.mark.parametrize(
@@ -81,13 +83,23 @@ def test_a_closure_gives_the_same_counts_on_any_workers_and_on_dask():
         (lambda x, snr_db, rng: (x, np.ones(7)), "one for each frame"),
         (lambda x, snr_db, rng: (x, 1, 2), "not 3 values"),
         (lambda x, snr_db, rng: np.roll(x, 3), "gain, phase and delay"),
+        (lambda x, snr_db, rng: x, "must add the noise"),
         ([12, 13], "must be a function"),
         ("tdl", "tdl-a30"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*unrelated to x")
 def test_a_channel_that_misbehaves_is_told_how(channel, message):
     with pytest.raises((ValueError, TypeError), match=message):
         shaping.simulate(shaping.Link(4, 1, "uniform", "short", max_iterations=2), channel)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"), [(lambda y: 0.8j * y, r"gain 0.[78].* (89|9.) deg"), (np.fliplr, "delay")]
+)
+def test_a_gain_or_a_delay_that_is_left_in_gets_a_warning(spoil, words):
+    with pytest.warns(UserWarning, match=words):
+        shaping.simulate(LINK, lambda *given: spoil(gaussian(*given)), 12, max_frames=1)
 
 
 def test_randomness_of_its_own_gets_a_warning():

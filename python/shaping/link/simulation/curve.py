@@ -126,8 +126,7 @@ def simulate(
     count = None if workers is None else integer("workers", workers, 1, 100000)
     if isinstance(own, OwnChannel):
         bits = np.random.default_rng(0).integers(0, 2, (2, link.payload_bits), np.uint8)
-        snr = snrs[0] if snrs else capacity_snr(link.bits_per_symbol)
-        own.warn_unless_repeatable(link.modulate(bits), snr)
+        own.try_out(link.modulate(bits), snrs, capacity_snr(link.bits_per_symbol))
     points: list[Point] = []
     with local_workers(count) if scheduler is None else dask_workers(scheduler, count) as team:
         if scheduler is not None:

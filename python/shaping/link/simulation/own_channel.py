@@ -3,7 +3,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,14 +55,36 @@ class OwnChannel(Channel):
             )
         return self._symbols(result[0], x.shape), self._variances(result[1], x.shape)
 
-    def warn_unless_repeatable(self, x: Samples, snr_db: float) -> None:
-        first, second = (self.apply(x.copy(), snr_db, np.random.default_rng(0))[0] for _ in "12")
-        if not np.allclose(first, second, rtol=1e-4, atol=1e-6):
+    def try_out(self, x: Samples, snrs_db: Sequence[float], least_db: float) -> None:
+        """Looks for mistakes that would still give a curve.
+
+        Without `snrs_db` the waterfall is to be found, somewhere above `least_db`.
+        """
+        lowest, highest = (snrs_db[0], snrs_db[-1]) if snrs_db else (least_db, least_db + 10)
+        (first, _), (again, _), (last, variances) = (
+            self.apply(x.copy(), snr_db, np.random.default_rng(0))
+            for snr_db in (lowest, lowest, highest)
+        )
+        if not np.allclose(first, again, rtol=1e-4, atol=1e-6):
             warnings.warn(
                 f"channel {self} gave two results for the same arguments, so the seed will not "
                 "repeat these counts; draw all that is random from its argument rng",
                 stacklevel=3,
             )
+        if mismatch := _mismatch(x, last, variances):
+            warnings.warn(
+                f"channel {self} gives y {mismatch}. The receiver does not correct that; unless it "
+                "is meant, give y back at the gain, phase and delay of x",
+                stacklevel=3,
+            )
+        elif lowest != highest and np.array_equal(first, last):
+            message = (
+                f"channel {self} gives the same y at {lowest:.3g} and at {highest:.3g} dB; the "
+                "function itself must add the noise, of variance 10 ** (-snr_db / 10)"
+            )
+            if not snrs_db:
+                raise ValueError(message)
+            warnings.warn(message, stacklevel=3)
 
     def _numbers(self, name: str, value: Any, kinds: str) -> NDArray[Any]:
         try:
@@ -111,3 +133,18 @@ class OwnChannel(Channel):
         if variances.ndim == 0 and variances <= 1e30:
             return float(variances)
         return np.broadcast_to(variances, shape)
+
+
+def _mismatch(x: Samples, y: Samples, variances: ArrayLike) -> str:
+    """How the gain that fits best differs from 1, if it clearly does."""
+    weights = 1 / np.broadcast_to(variances, x.shape).astype(float).clip(1e-12)
+    energy = float((weights * abs(x) ** 2).sum())
+    if not energy:
+        return ""
+    gain = complex((weights * x.conj() * y).sum()) / energy
+    doubt = float(np.linalg.norm(weights * x * (y - gain * x.astype(complex)))) / energy
+    if abs(gain - 1) < 0.05 + 5 * doubt:
+        return ""
+    if abs(gain) <= 5 * doubt:
+        return "that is unrelated to x, as after a delay"
+    return f"at the gain {abs(gain):.3g} and the phase {np.angle(gain, deg=True):.0f} degrees"
