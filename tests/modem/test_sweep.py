@@ -174,3 +174,19 @@ def test_the_blocks_end_by_themselves_and_follow_the_radio_channel():
     flowgraph.run()
     result = sink.result()
     assert total(result, "frames") == 13 * 2 * 2 and result.gain.low < 0.86 < result.gain.high
+
+
+@pytest.mark.parametrize("steps", [(1, 3), (7, 10)])
+def test_an_outage_is_not_taken_for_a_waterfall(steps):
+    first, last = (LEAD + 9 * step + 3 for step in steps)
+    result = result_of(heard()[:first] + heard()[last:])
+    assert f"gone for {last - first + 1} frames" in result.warnings[0]
+    assert result.gain.low < 0.86 < result.gain.high
+
+
+def test_a_second_run_sends_and_counts_a_second_sweep():
+    flowgraph, sink = gr.top_block(), shaping.sweep_sink()
+    flowgraph.connect(shaping.sweep_source(span=1, step=0.5, frames=1), sink)
+    for runs in (1, 2, 3):
+        flowgraph.run()
+        assert total(sink.result(), "frames") == 6 * runs

@@ -35,6 +35,8 @@ class sweep_source(gr.sync_block):
     amplitude: the RMS at the top; 0.3 unless given.
     peak: in its place, gives all modes this peak at the top; 0.9 for a -peak mode unless given.
     sps, offset, padding: as for transmitter().
+
+    Once it has ended, the next run sends the sweep again.
     """
 
     def __init__(
@@ -49,19 +51,31 @@ class sweep_source(gr.sync_block):
         offset: float = 0.0,
         padding: int = 0,
     ) -> None:
-        sender = sender_of(mode, span, step, frames, amplitude, peak, sps, offset)
-        zeros = _zeros(integer("padding", padding, 0, 1 << 30))
+        self._settings = mode, span, step, frames, amplitude, peak, sps, offset
+        sender = sender_of(*self._settings)
+        self._padding = integer("padding", padding, 0, 1 << 30)
         gr.sync_block.__init__(self, "sweep_source", None, [np.complex64])
         self.set_min_output_buffer(0, 1 << 21)  # which bridges the waits for Python's lock
-        self._pieces = itertools.chain(sender, zeros)
+        self._pieces, self._has_ended = itertools.chain(sender, _zeros(self._padding)), False
         self._rest: Samples = np.zeros(0, np.complex64)
         _kept[id(self)] = self
+
+    def start(self) -> bool:
+        if self._has_ended:
+            self._pieces = itertools.chain(sender_of(*self._settings), _zeros(self._padding))
+            self._rest, self._has_ended = self._rest[:0], False
+        return True
+
+    def stop(self) -> bool:
+        self._has_ended |= self.detail().done()  # as when the sink ends first
+        return True
 
     def work(self, _: Any, output_items: Any) -> int:
         out, done = output_items[0][:_PIECE], 0
         while done < len(out):
             if not len(self._rest):
                 if (piece := next(self._pieces, None)) is None:
+                    self._has_ended = True
                     return done or _DONE
                 self._rest = piece
             count = min(len(self._rest), len(out) - done)
@@ -91,11 +105,20 @@ class sweep_sink(gr.sync_block):
         modem, ends = ModemRx(sps, offset), flag("end_with_sweep", end_with_sweep)
         gr.sync_block.__init__(self, "sweep_sink", [np.complex64], None)
         self._modem, self._ends, self._sps = modem, ends, checked_sps(sps)
-        self._lock, self._samples = threading.Lock(), 0
+        self._lock, self._samples, self._offset = threading.Lock(), 0, offset
         self.tally = Tally()
         self.is_over = False
         """Whether the last sweep that was heard has ended."""
         _kept[id(self)] = self
+
+    def start(self) -> bool:
+        """A further run is a new stream, whose sweeps add to the others."""
+        if self._samples:
+            self.finish()
+            self._modem, self._samples = ModemRx(self._sps, self._offset), 0
+            self.is_over = False
+        _kept[id(self)] = self
+        return True
 
     def work(self, input_items: Any, _: Any) -> int:
         samples = input_items[0][:_PIECE]

@@ -58,6 +58,11 @@ class SweepResult:
             self.warnings.append(
                 f"{left_out} frames fell into breaks in the samples, and do not count"
             )
+        if gone := sum(sweep.in_outages for sweep in self._sweeps):
+            self.warnings.append(
+                f"the signal was gone for {gone} frames, which do not count; check the cable, and "
+                "look for interference"
+            )
 
     def _pick(self, sweeps: list[Heard], mode: str | None) -> list[Heard]:
         """All of one kind: the one asked for, or that with the most frames."""

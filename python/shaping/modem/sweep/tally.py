@@ -3,7 +3,8 @@
 
 Frames that were never found count as lost, if the frames on both sides of them lie as far apart
 as they were sent. If not, samples were dropped or put in, which says nothing of the channel. Then
-the frames between are left out, with the one before them, which the break may have hit.
+the frames between are left out, with the one before them, which the break may have hit. So are
+those of an outage: a run that was not found although its level was high enough.
 """
 
 import contextlib
@@ -25,6 +26,7 @@ _GMI_SYMBOLS = 40_000  # of each mode at each step, which give its GMI to about 
 _WAITING_FRAMES = 512
 _GAP_SYMBOLS = 260  # the longest silence before a frame, with the delay of peak reduction
 _CLOCK_ERROR = 3e-4
+_OUTAGE_FRAMES = 4
 _RESTART_FRAMES = 32  # a smaller step back is a driver's buffer that came out of order
 
 
@@ -66,6 +68,7 @@ class Heard:
     """By step and mode, the beacon's too."""
     left_out: int = 0
     """Frames that fell into breaks in the samples."""
+    in_outages: int = 0
 
 
 class Tally:
@@ -146,9 +149,12 @@ class Tally:
 
     def _go_on(self, frame: Frame) -> None:
         assert self._held
-        self._count(self._held.counter, self._held)
-        for counter in range(self._held.counter + 1, frame.counter):
-            self._count(counter, None)
+        if _is_outage(self.sweeps[-1].plan, self._held, frame):
+            self.sweeps[-1].in_outages += frame.counter - self._held.counter
+        else:
+            self._count(self._held.counter, self._held)
+            for counter in range(self._held.counter + 1, frame.counter):
+                self._count(counter, None)
         self._held, self.sweeps[-1].last = frame, frame.counter
         self._waiting.clear()
 
@@ -195,6 +201,20 @@ class Tally:
         self._step = step
         for rates in self._rates.values():
             rates.reset()
+
+
+def _is_outage(plan: Plan, before: Frame, after: Frame) -> bool:
+    """A header is found wherever a beacon decodes, so a waterfall hides no run of frames."""
+    missing = range(before.counter + 1, after.counter)
+    if len(missing) < _OUTAGE_FRAMES:
+        return False
+
+    def level_db(counter: int) -> float:
+        step, turn, _ = plan.place(counter)
+        return 0 if turn is None else plan.level_db(step)
+
+    top_db = max(each.snr_db - level_db(each.counter) for each in (before, after))
+    return top_db + max(map(level_db, missing)) > plan.beacon.threshold_db + 1
 
 
 def _measurement_of(mode: Mode) -> RunningMeasurement:
