@@ -2,6 +2,7 @@
 """tx and rx through the real SoapyHackRF, libhackrf, gr-soapy and gr-uhd, in real time."""
 
 import json
+import os
 import signal
 import time
 from unittest import mock
@@ -11,7 +12,7 @@ import pytest
 from gnuradio.shaping.radio import session
 
 from support import command, figures
-from support.air import HACKRF, N210, USRP, finish
+from support.air import B200, HACKRF, N210, USRP, finish
 from support.messages import wait_until
 
 realtime = pytest.mark.realtime
@@ -138,6 +139,58 @@ def test_an_overflow_is_counted_repaired_and_kept_out_of_the_data(air, rng):
 
 
 @realtime
+@pytest.mark.parametrize(
+    ("radio", "rate", "backlog"), [("pluto", "2M", 0.14), ("lime", "8M", 0.53)]
+)
+def test_an_overflow_that_the_driver_hides_is_counted(air, radio, rate, backlog):
+    words = ("--radio", radio, "-f", "915M", "--rate", rate, "--json")
+    receiver = air.listen("gr_shaping", "rx", "got", *words)
+    for seconds in (backlog / 3, backlog + 0.1):  # only the second loses samples
+        time.sleep(0.7)
+        assert "gap" not in air.settings("rx")
+        freeze(receiver, seconds)
+    time.sleep(1.5)
+    receiver.send_signal(signal.SIGINT)
+    _, out, err = finish(receiver)
+    assert "gap" in air.settings("rx") and json.loads(out)["overflows"] == 1
+    assert "1 overflow: " in err
+
+
+@realtime
+def test_a_live_stream_plays_while_its_pipe_is_open(air, rng):
+    receiver = air.listen("gr_shaping", "rx", "-", "--timeout", 20, *HACKRF, *SLOW, text=False)
+    os.mkfifo(pipe := air.folder / "pipe")
+    sender = air.start("gr_shaping", "tx", pipe, "--live", *HACKRF, *SLOW)
+    with pipe.open("wb", 0) as source:
+        source.write(data := rng.bytes(20_000))
+        assert receiver.stdout.read(len(data)) == data
+    assert finish(receiver)[:2] == (0, b"") and finish(sender)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("verb", "options", "fault", "ports"),
+    [
+        ("rx", ("-f", "433M"), "", {"LNAL"}),
+        ("rx", ("-f", "2.45G"), "", {"LNAH"}),
+        ("rx", ("-f", "2.45G", "--antenna", "LNAW"), "", {"LNAW"}),
+        ("rx", ("-f", "2.45G"), "mini", set()),
+        ("tx", ("-f", "2.45G"), "", {"BAND2"}),
+    ],
+)
+def test_a_limes_port_suits_the_frequency(air, verb, options, fault, ports):
+    (air.folder / "file").touch()
+    process = air.start("gr_shaping", verb, "file", "--radio", "lime", *options, fault=fault)
+    wait_until(lambda: "gain" in air.settings(verb) or process.poll() is not None)
+    told = air.settings(verb)
+    assert "gain" in told and {name[8:] for name in told if name.startswith("antenna:")} == ports
+
+
+def test_a_usrp_takes_the_clock_source_in_its_arguments(air):
+    air.send(b"x", *USRP, "--args", f"{B200},clock_source=external")
+    assert "clock:external" in air.settings("tx")
+
+
+@realtime
 def test_a_late_receiver_is_filled_by_the_repeat_and_ctrl_c_ends_it(air, rng):
     (air.folder / "sent").write_bytes(rng.bytes(300_000))
     sender = air.start("gr_shaping", "tx", "sent", "--repeat", *HACKRF, "--rate", "4M")
@@ -179,7 +232,12 @@ def test_silence_ends_at_the_timeout(air):
     ("verb", "options", "fault", "cause"),
     [
         ("tx", (*HACKRF, "--args", "serial=ab"), "", "cannot open the hackrf radio"),
-        ("rx", ("--radio", "soapy", "--args", "driver=absent"), "", "cannot open the soapy radio"),
+        (
+            "rx",
+            ("--radio", "soapy", "--args", "driver=absent"),
+            "",
+            "driver absent is not installed",
+        ),
         ("tx", ("--radio", "usrp", "--args", "type=soapy,driver=absent"), "", "No devices found"),
         ("tx", HACKRF, "unplug", "moved no samples"),
         ("rx", HACKRF, "unplug", "moved no samples"),
@@ -192,14 +250,20 @@ def test_silence_ends_at_the_timeout(air):
         ("tx", USRP, "stall", "moved no samples"),
         ("tx", (*HACKRF, "--gain", "60"), "", "from 0 to 47"),
         ("rx", (*USRP, "--args", N210, "--rate", "8M"), "", "nearest is 7692307"),
-        ("rx", ("--radio", "pluto", "--antenna", "B"), "", "TX/RX, RX2"),
+        ("rx", ("--radio", "pluto", "--antenna", "B"), "", "A_BALANCED"),
+        ("rx", ("--radio", "pluto"), "absent", "driver plutosdr is not installed; install SoapyPl"),
+        ("rx", HACKRF, "busy", "no other program holds it, which would hide it; a HackRF cannot"),
+        ("tx", (*USRP, "--args", f"{B200},clock_source=gpsdo"), "", "one of internal, external"),
+        ("tx", (*USRP, "--args", f"{B200},clock_source=external"), "unlocked", "does not lock"),
     ],
 )
 def test_trouble_with_a_radio_gets_one_line(air, verb, options, fault, cause):
     (air.folder / "file").write_bytes(b"kept")
     process = air.start("gr_shaping", verb, "file", "-f", "433.92e6", *options, fault=fault)
     status, out, err = finish(process)
-    *others, line = (x for x in err.splitlines() if not x.startswith(("listening", "warning")))
+    *others, line = (
+        x for x in err.splitlines() if not x.startswith(("listening", "warning", "using"))
+    )
     assert not others or N210 in options  # UHD warns of the rate itself
     assert status == 2 and cause in line and not out
     assert (air.folder / "file").read_bytes() == b"kept"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radios that the commands know, their limits, and a user's settings for one."""
 
+import math
 from dataclasses import dataclass
 
 from ..arguments import real
@@ -67,9 +68,22 @@ class Radio:
     @property
     def preset(self) -> Preset:
         """Also for a known driver under --radio soapy, whose limits are left to the driver."""
-        words = self.args.replace(" ", "").split(",") if self.kind == "soapy" else []
-        known = (preset for preset in PRESETS.values() if f"driver={preset.driver}" in words)
+        driver = self.arguments.get("driver") if self.kind == "soapy" else None
+        known = (preset for preset in PRESETS.values() if driver and preset.driver == driver)
         return next(known, PRESETS[self.kind])
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        pairs = (word.partition("=") for word in self.args.split(","))
+        return {key.strip(): value.strip() for key, _, value in pairs}
+
+    @property
+    def backlog(self) -> int:
+        """How many received samples can wait in the driver without loss."""
+        if self.preset.driver == "plutosdr":  # the kernel's 4 buffers, of 1/60 s or more each
+            return 4 << math.ceil(math.log2(max(self.sample_rate / 60, 1)))
+        # 15 buffers in SoapyHackRF and 4 in libhackrf. LimeSuite has the longest queue known.
+        return 19 * HACKRF_BUFFER if self.preset.driver == "hackrf" else 1 << 22
 
     @property
     def symbol_rate(self) -> float:

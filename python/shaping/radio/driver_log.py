@@ -25,8 +25,8 @@ class DriverLog:
         self.failure = ""
         """Why the radio cannot go on."""
         self.stream_error = ""
-        self.underflows = 0
-        """Those that gr-soapy marks with "sU"."""
+        self.underflows, self.overflows = 0, 0
+        """Those that gr-soapy marks with "sU" and "sO"."""
 
     def poll(self) -> None:
         """Reads what is new. Each line that is no routine goes to standard error, once."""
@@ -43,6 +43,7 @@ class DriverLog:
     def _unmarked(self, text: str) -> str:
         marks = found[0] if (found := _MARKS.match(text)) else ""
         self.underflows += marks.count("sU")
+        self.overflows += marks.count("sO")
         return text[len(marks) :]
 
     def _take(self, line: str) -> None:

@@ -15,11 +15,12 @@ from ..blocks.modem import transmitter
 from ..modem.modem import ModemRx
 from ..modem.modes import mode_named
 from . import streaming
+from .breaks import BreakClock
+from .causes import why_not_open
 from .devices import Radio
 from .driver_log import DriverLog
 from .ends import Tap
 from .soapy import open_soapy, signal_offset
-from .underflows import UnderflowClock
 from .usrp import open_usrp
 
 _START_SECONDS = 30  # a LimeSDR calibrates itself first
@@ -49,11 +50,8 @@ def _open(radio: Radio) -> list[gr.basic_block]:
     except ImportError as error:
         raise ValueError(f"this GNU Radio cannot drive {radio.preset.name}: {error}") from None
     except (RuntimeError, LookupError) as error:
-        cause = " ".join(str(error).split())[:160]
-        raise ValueError(
-            f"cannot open the {radio.kind} radio ({cause}); check that it is plugged in, and "
-            "that 'gr_shaping doctor' finds its driver"
-        ) from None
+        cause = why_not_open(radio, " ".join(str(error).split())[:160])
+        raise ValueError(f"cannot open the {radio.kind} radio: {cause}") from None
 
 
 class _Session:
@@ -94,13 +92,14 @@ class Input(_Session):
     def __init__(self, radio: Radio, log: DriverLog) -> None:
         super().__init__(radio, log)
         self._device.set_min_output_buffer(_RECEIVE_BUFFER)
-        # Both kinds of source tag their first sample, and the first after each overflow.
+        # A source tags its first sample, and the first after each overflow that it is told of.
         self._starts = blocks.tag_debug(
             self._device.output_signature().sizeof_stream_item(0), "", "rx_rate"
         )
         self._starts.set_display(False)
         self._starts.set_save_all(True)
         self._flowgraph.connect(self._device, self._starts)
+        self._clock = BreakClock(radio.sample_rate, radio.backlog)
 
     def connect(self, sink: gr.basic_block, buffer: bool = False) -> None:
         """With `buffer`, the sink may take large pieces also behind a converter."""
@@ -108,14 +107,19 @@ class Input(_Session):
             self._chain[-1].set_min_output_buffer(_RECEIVE_BUFFER)
         self._flowgraph.connect(*self._chain, sink)
 
+    def _observe(self, started: bool) -> None:
+        self._watch(started)
+        if self._radio.kind != "usrp":  # UHD tells of every overflow
+            self._clock.observe(self._samples, time.monotonic())
+
     @contextmanager
     def running(self) -> Iterator[Callable[[], bool]]:
-        with streaming.running(self._flowgraph, self._watch) as pause:
+        with streaming.running(self._flowgraph, self._observe) as pause:
             yield pause
 
     @property
     def overflows(self) -> int:
-        return max(len(self._starts.current_tags()) - 1, 0)
+        return max(len(self._starts.current_tags()) - 1, self._log.overflows, self._clock.count)
 
 
 class Listening(Input):
@@ -137,7 +141,7 @@ class Output(_Session):
         # A slow radio has no use for seconds of zeros: only a HackRF behind UHD holds that many.
         most = max(int(2 * radio.sample_rate), 1 << 19) if radio.kind == "usrp" else 1 << 30
         self.padding = min(radio.preset.padding, most)
-        self._clock, self._reported = UnderflowClock(radio.sample_rate), 0
+        self._clock, self._reported = BreakClock(radio.sample_rate), 0
         self._events = streaming.Inbox(pmt.write_string)
         if radio.kind == "usrp":
             self._flowgraph.msg_connect(self._device, "async_msgs", self._events, "in")

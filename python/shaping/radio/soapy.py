@@ -2,12 +2,20 @@
 """A radio through gr-soapy, tuned away from its DC spike where there is room."""
 
 import math
+import sys
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from ..arguments import real
 from .devices import HACKRF_BUFFER, Radio
+
+# To receive and to send, each port with the frequency up to which it serves. LimeSuite has LNAL
+# matched for 0.7 to 0.9 GHz, LNAW for 0.7 to 2.6, BAND1 up to 1.9, and the others for 2 to 2.6.
+_LIME_PORTS = {
+    False: (("LNAL", 1e9), ("LNAW", 2e9), ("LNAH", math.inf)),
+    True: (("BAND1", 1.95e9), ("BAND2", math.inf)),
+}
 
 
 def signal_offset(radio: Radio) -> float:
@@ -57,6 +65,8 @@ def _tune(block: Any, radio: Radio) -> None:
     block.set_sample_rate(0, rate)
     if radio.antenna:
         block.set_antenna(0, radio.antenna)
+    elif radio.preset.driver == "lime":
+        _pick_lime_port(block, radio)
     block.set_frequency(0, radio.frequency - shift)
     # A LimeSDR's narrowest filter for sending is 5 MHz. A HackRF's come in steps, and the next
     # narrower one could cut the signal.
@@ -65,6 +75,15 @@ def _tune(block: Any, radio: Radio) -> None:
         0, _nearest(rate, [w for w in widths if w.maximum() >= 0.85 * rate] or widths)
     )
     radio.check(block.get_sample_rate(0), block.get_frequency(0) + shift)
+
+
+def _pick_lime_port(block: Any, radio: Radio) -> None:
+    """A LimeSDR-USB starts on its low-band ports. A Mini has "Auto", and switches by itself."""
+    ports = block.list_antennas(0)
+    port = next(port for port, top in _LIME_PORTS[radio.transmit] if radio.frequency < top)
+    if port in ports and "Auto" not in ports:
+        block.set_antenna(0, port)
+        print(f"using the LimeSDR's port {port}; --antenna picks another", file=sys.stderr)
 
 
 def _nearest(value: float, ranges: list[Any]) -> float:

@@ -3,10 +3,13 @@
 
 import contextlib
 import os
+import time
 from typing import Any
 
 from ..modem.modem import HALF_WIDTH
 from .devices import Radio
+
+_LOCK_SECONDS = 3
 
 
 def oscillator_offset(radio: Radio, master_clock: float, bandwidth: float) -> float:
@@ -21,6 +24,26 @@ def oscillator_offset(radio: Radio, master_clock: float, bandwidth: float) -> fl
     return min(room, radio.sample_rate / 2) if room >= 1.1 * half_width else 0
 
 
+def _set_references(usrp: Any, radio: Radio) -> None:
+    """A B2xx or an N2xx ignores them in its arguments, and runs on if the reference is absent."""
+    for name, offered, choose in (
+        ("clock_source", usrp.get_clock_sources, usrp.set_clock_source),
+        ("time_source", usrp.get_time_sources, usrp.set_time_source),
+    ):
+        if source := radio.arguments.get(name):
+            if source not in offered(0):
+                raise ValueError(f"this USRP's {name} is one of {', '.join(offered(0))}")
+            choose(source, 0)
+    source = radio.arguments.get("clock_source") or "internal"
+    if source == "internal" or "ref_locked" not in usrp.get_mboard_sensor_names(0):
+        return
+    deadline = time.monotonic() + _LOCK_SECONDS
+    while not usrp.get_mboard_sensor("ref_locked", 0).to_bool():
+        if time.monotonic() > deadline:
+            raise OSError(f"the USRP does not lock to clock_source={source}; check its 10 MHz")
+        time.sleep(0.05)
+
+
 def open_usrp(radio: Radio) -> Any:
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     from gnuradio import uhd
@@ -32,6 +55,7 @@ def open_usrp(radio: Radio) -> Any:
         usrp = uhd.usrp_source(radio.args, stream)
         with contextlib.suppress(RuntimeError):  # most have no AGC
             usrp.set_rx_agc(False, 0)
+    _set_references(usrp, radio)
     if radio.antenna:
         usrp.set_antenna(radio.antenna, 0)
     usrp.set_samp_rate(radio.sample_rate)  # which may change the master clock

@@ -3,7 +3,8 @@
 //
 // Bulk transfers complete in order, at the sample rate, in the thread that handles events. When
 // none is waiting, the radio sends zeros or loses samples. $FAULT may be "unplug", which takes the
-// radio away after 3 transfers, or "start", which fails that request.
+// radio away after 3 transfers, "start", which fails that request, or "busy", for a radio that
+// another process has claimed.
 #include "air.h"
 
 #include <libusb-1.0/libusb.h>
@@ -219,7 +220,7 @@ libusb_device_handle* libusb_open_device_with_vid_pid(libusb_context*, uint16_t,
 libusb_device* libusb_get_device(libusb_device_handle*) { return handle<libusb_device>(); }
 libusb_transfer* libusb_alloc_transfer(int) { return static_cast<libusb_transfer*>(std::calloc(1, sizeof(libusb_transfer))); }
 void libusb_free_transfer(libusb_transfer* transfer) { std::free(transfer); }
-int libusb_claim_interface(libusb_device_handle*, int) { return 0; }
+int libusb_claim_interface(libusb_device_handle*, int) { return fault("busy") ? LIBUSB_ERROR_BUSY : 0; }
 int libusb_release_interface(libusb_device_handle*, int) { return 0; }
 void libusb_free_config_descriptor(libusb_config_descriptor*) {}
 void libusb_free_device_list(libusb_device**, int) {}

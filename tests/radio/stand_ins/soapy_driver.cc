@@ -2,7 +2,8 @@
 // A SoapySDR driver that runs in real time, below gr-soapy, or below gr-uhd through uhd-soapysdr.
 //
 // Under each name it has the traits that matter here, from that radio's driver. $FAULT may be
-// "start", which throws from setupStream() as Pluto's and Lime's can, "stall", or "stream".
+// "start", which throws from setupStream() as Pluto's and Lime's can; "stall"; "stream"; "absent",
+// for no drivers at all; "unlocked", for no reference clock; or "mini", for a LimeSDR Mini.
 #include "air.h"
 
 #include <SoapySDR/Device.hpp>
@@ -48,7 +49,46 @@ public:
     {
         return d_name != "rtlsdr" || way == SOAPY_SDR_RX;
     }
-    std::vector<std::string> listAntennas(int, size_t) const override { return {"TX/RX", "RX2"}; }
+    std::vector<std::string> listAntennas(int way, size_t) const override
+    {
+        const bool sending = way == SOAPY_SDR_TX;
+        if (d_name == "plutosdr")
+            return {sending ? "A" : "A_BALANCED"};
+        if (d_name != "lime")
+            return {"TX/RX", "RX2"};
+        if (fault("mini") && sending)
+            return {"NONE", "BAND1", "BAND2", "Auto"};
+        if (fault("mini"))
+            return {"NONE", "LNAH", "LNAL_NC", "LNAW", "Auto"};
+        if (sending)
+            return {"NONE", "BAND1", "BAND2"};
+        return {"NONE", "LNAH", "LNAL", "LNAW", "LB1", "LB2"};
+    }
+    void setAntenna(int way, size_t, const std::string& name) override
+    {
+        air::log(way == SOAPY_SDR_TX, "antenna:" + name, 1);
+    }
+
+    // As on a B2xx, the device's arguments do not set it.
+    std::vector<std::string> listClockSources() const override { return {"internal", "external"}; }
+    void setClockSource(const std::string& name) override
+    {
+        air::log(true, "clock:" + name, 1);
+        d_clock_source = name;
+    }
+    std::string getClockSource() const override { return d_clock_source; }
+    std::vector<std::string> listSensors() const override { return {"ref_locked"}; }
+    SoapySDR::ArgInfo getSensorInfo(const std::string& name) const override
+    {
+        SoapySDR::ArgInfo info;
+        info.name = info.key = name;
+        info.type = SoapySDR::ArgInfo::BOOL;
+        return info;
+    }
+    std::string readSensor(const std::string&) const override
+    {
+        return fault("unlocked") && d_clock_source == "external" ? "false" : "true";
+    }
 
     bool hasGainMode(int way, size_t) const override { return way == SOAPY_SDR_RX; }
     void setGainMode(int, size_t, bool automatic) override { d_agc = automatic; }
@@ -161,7 +201,11 @@ public:
 
     int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long timeout) override
     {
+        if (d_name == "plutosdr")
+            return SOAPY_SDR_NOT_SUPPORTED;
         std::this_thread::sleep_for(std::chrono::microseconds(timeout / 10));
+        if (d_overflow.exchange(false))
+            return SOAPY_SDR_OVERFLOW;
         return d_underflow.exchange(false) ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
     }
 
@@ -172,14 +216,15 @@ public:
             return error;
         if (!d_rx.pace)
             d_rx.pace.emplace(d_rate);
-        if (const int64_t waiting = d_rx.pace->now() - d_rx.done;
-            waiting > static_cast<int64_t>(d_is.held)) {
-            d_listener->skip(waiting);
-            d_rx.done += waiting;
-            air::log(false, "gap", waiting);
+        if (overflow())
             return SOAPY_SDR_OVERFLOW;
+        for (; !d_gaps.empty() && d_gaps.front().first <= d_rx.done; d_gaps.pop_front()) {
+            d_listener->skip(d_gaps.front().second);
+            d_rx.done += d_gaps.front().second;
         }
         count = std::min<size_t>(count, 16384);
+        if (!d_gaps.empty())
+            count = std::min<size_t>(count, d_gaps.front().first - d_rx.done);
         std::this_thread::sleep_until(d_rx.pace->time_of(d_rx.done += count));
         d_rx.parts.resize(2 * count);
         d_listener->hear(d_rx.parts.data(), count);
@@ -194,6 +239,27 @@ private:
         if (fault("stall"))
             std::this_thread::sleep_for(std::chrono::microseconds(timeout));
         return fault("stall") ? SOAPY_SDR_TIMEOUT : fault("stream") ? SOAPY_SDR_STREAM_ERROR : 0;
+    }
+
+    // True if readStream() tells of it. A Pluto's kernel has four buffers and drops what comes
+    // next, without a word. LimeSuite drops the oldest, and tells only readStreamStatus().
+    bool overflow()
+    {
+        const bool is_pluto = d_name == "plutosdr";
+        const int64_t now = d_rx.pace->now();
+        const int64_t room =
+            is_pluto ? 4 * std::exp2(std::ceil(std::log2(d_rate / 60))) : d_is.held;
+        int64_t waiting = now - d_rx.done;
+        for (const auto& [first, count] : d_gaps)
+            waiting -= count;
+        if (waiting <= room)
+            return false;
+        const bool tells = !is_pluto && d_name != "lime";
+        const int64_t lost = tells ? waiting : waiting - room;
+        d_gaps.emplace_back(is_pluto ? now - lost : d_rx.done, lost);
+        d_overflow = d_name == "lime";
+        air::log(false, "gap", lost);
+        return tells;
     }
 
     void play(size_t count)
@@ -213,6 +279,7 @@ private:
     const std::string d_name;
     const traits d_is;
     bool d_agc;
+    std::string d_clock_source = "internal";
     struct chain {
         double rf = 1e9, shift = 0;
         std::optional<air::pace> pace;
@@ -225,7 +292,8 @@ private:
     std::optional<air::sender> d_sender;
     std::optional<air::listener> d_listener;
     std::deque<int8_t> d_held;
-    std::atomic<bool> d_underflow{false};
+    std::deque<std::pair<int64_t, int64_t>> d_gaps; // ahead in what is received: first, count
+    std::atomic<bool> d_underflow{false}, d_overflow{false};
 };
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs& args)
@@ -242,7 +310,8 @@ SoapySDR::Device* make(const SoapySDR::Kwargs& args)
 const std::deque<SoapySDR::Registry>* const registered = [] {
     auto* all = new std::deque<SoapySDR::Registry>;
     for (const auto& [name, model] : models)
-        all->emplace_back(name, find, make, SOAPY_SDR_ABI_VERSION);
+        if (!fault("absent"))
+            all->emplace_back(name, find, make, SOAPY_SDR_ABI_VERSION);
     return all;
 }();
 

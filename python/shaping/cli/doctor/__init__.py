@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """check the installation, and say how to cure what is wrong
 
-It opens no radio. The exit status is 1 if there is a problem.
+It opens no radio, but sees which are plugged in and who holds them. The exit status is 1 if
+there is a problem.
 
 examples:
   gr_shaping doctor
+  gr_shaping doctor station.grc
   gr_shaping doctor --register
 """
 
@@ -20,6 +22,9 @@ from .examination import Examination
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "flowgraph", nargs="?", metavar="FLOWGRAPH", help="also check the radios of this .grc file"
+    )
     add = parser.add_mutually_exclusive_group().add_argument
     add("--register", action="store_true", help="show this installation to your GRC and Python")
     add("--unregister", action="store_true", help="undo that")
@@ -32,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
             print(change, file=sys.stderr)
         if arguments.unregister:
             return 0
-    found = Examination()
+    found = Examination(arguments.flowgraph)
     if arguments.json:
         problems = [{"problem": problem, "cure": cure} for problem, cure in found.problems]
         print(json.dumps(found.facts | {"problems": problems}, indent=2))

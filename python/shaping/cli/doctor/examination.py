@@ -8,19 +8,24 @@ from ctypes.util import find_library
 from pathlib import Path
 from typing import Any
 
-from . import surroundings
+from . import radios, surroundings
 from .surroundings import PACKAGE
 
 _REGISTER = "gr_shaping doctor --register"
 
 
 class Examination:
-    def __init__(self) -> None:
+    def __init__(self, flowgraph: str | None = None) -> None:
         self.facts: dict[str, str | list[str]] = {}
         self.problems: list[tuple[str, str]] = []
+        self._drivers = surroundings.soapy_drivers()
+        if flowgraph:
+            self.problems += radios.in_flowgraph(flowgraph, self._drivers)
         self._grc_python = surroundings.grc_python()
         own = surroundings.probe(sys.executable)
         self._list_facts(own)
+        self.facts["Radios seen"], troubles = radios.attached(self._drivers)
+        self.problems += troubles
         if self._check_imports(sys.executable, own):
             self._check_other_pythons()
         self._check_blocks(own)
@@ -35,7 +40,7 @@ class Examination:
         def version(name: str) -> str:
             return own["versions"].get(name, "not importable")
 
-        simd, drivers = own.get("simd"), surroundings.soapy_drivers()
+        simd, drivers = own.get("simd"), self._drivers
         self.facts = {
             "gr-shaping": f"{version('gnuradio.shaping')} in {PACKAGE}",
             "SIMD": f"{simd[0]}, of {' '.join(simd[1:])}" if simd else "unknown",
@@ -47,10 +52,16 @@ class Examination:
             "GRC looks in": own.get("grc_paths", []),
             "Soapy drivers": drivers,
         }
-        hackrf = "gnuradio.soapy" in own["files"] and "HackRF" in drivers
+        soapy = {
+            radios.CENSUS["NAMES"][kind]: (
+                "gnuradio.soapy" in own["files"] and module in drivers,
+                radios.CENSUS["DRIVER_CURES"][kind],
+            )
+            for kind, module in radios.MODULES.items()
+        }
         extras = {
             "USRP": ("gnuradio.uhd" in own["files"], "a GNU Radio with gr-uhd"),
-            "HackRF": (hackrf, "sudo apt-get install soapysdr-module-hackrf"),
+            **soapy,
             "Repair packets": (bool(find_library("isal")), "sudo apt-get install libisal2"),
             "SigMF": ("sigmf" not in own["missing"], _pip(sys.executable, "install sigmf")),
             "Dask": (
