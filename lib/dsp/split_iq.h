@@ -4,6 +4,7 @@
 
 #include "aligned.h"
 
+#include <algorithm>
 #include <array>
 #include <complex>
 #include <vector>
@@ -51,6 +52,27 @@ private:
     aligned_vector<float> d_re;
     aligned_vector<float> d_im;
 };
+
+/// a * b, without the library's care for infinities.
+template <class Part>
+std::complex<Part> times(std::complex<Part> a, std::complex<Part> b)
+{
+    return {a.real() * b.real() - a.imag() * b.imag(), a.imag() * b.real() + a.real() * b.imag()};
+}
+
+// These two keep within their operands.
+
+inline void copy(iq_view in, size_t count, iq_view out)
+{
+    std::copy_n(in.re, count, out.re);
+    std::copy_n(in.im, count, out.im);
+}
+
+inline void clear(iq_view values, size_t count)
+{
+    std::fill_n(values.re, count, 0);
+    std::fill_n(values.im, count, 0);
+}
 
 /// out[i] = sum over t of taps[t] * in[i + t], added to out[i] if `add`.
 void filter(const float* in, const float* taps, size_t tap_count, float* out, size_t count,

@@ -207,9 +207,7 @@ void modem_tx::write_tail(std::vector<sample>& samples)
     if (!std::exchange(own.in_burst, false))
         return;
     const size_t count = tail_symbols + (own.level > 0 ? own.reducer->delay() : 0);
-    const iq_view silence = own.prepare(count);
-    std::fill_n(silence.re, count, 0);
-    std::fill_n(silence.im, count, 0);
+    clear(own.prepare(count), count);
     own.write(count, samples);
 }
 

@@ -11,12 +11,6 @@ namespace
 using number = std::complex<double>;
 using column_of = std::array<number, equaliser::taps>;
 
-// a * conj(b), without the library's care for infinities.
-number times_conjugate(number a, number b)
-{
-    return {a.real() * b.real() + a.imag() * b.imag(), a.imag() * b.real() - a.real() * b.imag()};
-}
-
 } // namespace
 
 void equaliser::observe(iq_view y, const std::vector<size_t>& positions)
@@ -54,7 +48,7 @@ void equaliser::factorise(bool sparse)
         for (size_t col = 0; col <= row; ++col) {
             number rest = d_gram[tap][d_used[col]];
             for (size_t k = 0; k < col; ++k)
-                rest -= times_conjugate(d_factor[row][k], d_factor[col][k]);
+                rest -= times(d_factor[row][k], std::conj(d_factor[col][k]));
             d_factor[row][col] = col < row ? rest * d_factor[col][col].real()
                                            : 1 / std::sqrt(std::max(rest.real() + ridge, 1e-9));
         }
@@ -79,7 +73,7 @@ void equaliser::train(iq_view wanted, bool sparse)
     d_taps.fill(0);
     for (size_t row = size; row-- > 0;) {
         for (size_t k = row + 1; k < size; ++k)
-            x[row] -= times_conjugate(x[k], d_factor[k][row]);
+            x[row] -= times(x[k], std::conj(d_factor[k][row]));
         x[row] *= d_factor[row][row].real();
         d_taps[d_used[row]] = sample(x[row]);
     }

@@ -12,6 +12,7 @@ namespace
 {
 
 constexpr size_t most_tones = 3;
+constexpr size_t longest_piece = 1024; // symbols in which a tone is looked for
 
 // From a symbol's first sample to its second.
 sample half_step(double frequency)
@@ -34,19 +35,17 @@ bool is_coherent(iq_view x, size_t count, float energy)
 // The first samples alone give it within one symbol rate. The second ones decide between the two.
 double tone_canceller::strongest_frequency(sample_window& window)
 {
-    size_t size = max_fft_size;
+    size_t size = longest_piece;
     while (size > window.size())
         size /= 2;
     const size_t first = (window.size() - size) / 2;
-    d_spectrum.resize(size);
+    const iq_view spectrum = d_spectrum.resize(size);
+    copy(window.half(0) + first, size, spectrum);
+    fft::of_size(size).forward(spectrum);
+    size_t strongest = 0;
     for (size_t i = 0; i < size; ++i)
-        d_spectrum[i] = window.half(0)[first + i];
-    fft(d_spectrum);
-    const auto strongest =
-        std::max_element(d_spectrum.begin(), d_spectrum.end(),
-                         [](sample a, sample b) { return std::norm(a) < std::norm(b); });
-    const double frequency =
-        static_cast<double>(strongest - d_spectrum.begin()) / static_cast<double>(size);
+        strongest = std::norm(spectrum[i]) > std::norm(spectrum[strongest]) ? i : strongest;
+    const double frequency = fft::of_size(size).frequency(strongest);
     make_tone(frequency, window.size());
     const bool above = std::norm(amplitude(window, frequency, first, size)) >
                        std::norm(amplitude(window, frequency - 1, first, size));
@@ -113,7 +112,7 @@ size_t tone_canceller::apply(sample_window& window, double spared)
         const double frequency = refine(window, strongest_frequency(window));
         make_tone(frequency, count);
         // A burst that fills only a part of the window can look coherent by chance.
-        const size_t length = std::min(count, max_fft_size);
+        const size_t length = std::min(count, longest_piece);
         const float power = std::norm(amplitude(window, frequency, (count - length) / 2, length));
         const float least = std::max(0.02F, 16 / static_cast<float>(length));
         if (!(power > least * energy / static_cast<float>(count)) ||

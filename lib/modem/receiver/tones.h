@@ -29,7 +29,7 @@ private:
     double refine(sample_window& window, double frequency);
     void subtract(sample_window& window, double frequency);
 
-    std::vector<sample> d_spectrum;
+    iq_buffer d_spectrum;
     iq_buffer d_tone; // of unit size, at the first sample of each symbol
 };
 
