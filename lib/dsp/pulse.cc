@@ -20,6 +20,21 @@ double pulse(double time)
            (angle * (1 - x * x));
 }
 
+const std::array<float, 2 * half_pulse_reach>& half_pulse()
+{
+    static const auto values = [] {
+        std::array<float, 2 * half_pulse_reach> made{};
+        for (size_t i = 0; i < made.size(); ++i) {
+            const double time = static_cast<double>(i) + 0.5 - half_pulse_reach;
+            const double angle = two_pi / 2 * time, x = 2 * roll_off * time;
+            made[i] = static_cast<float>(std::sin(angle) / angle * std::cos(roll_off * angle) /
+                                         (1 - x * x));
+        }
+        return made;
+    }();
+    return values;
+}
+
 std::vector<float> polyphase_pulse(size_t sps, float amplitude)
 {
     std::vector<float> taps;

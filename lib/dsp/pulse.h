@@ -16,6 +16,10 @@ constexpr size_t pulse_reach = 8; ///< symbols on each side of the peak
 /// Of unit energy, with time in symbols.
 double pulse(double time);
 
+/// The pulse after the matched filter, a raised cosine, midway between the symbols on both sides.
+constexpr size_t half_pulse_reach = 16;
+const std::array<float, 2 * half_pulse_reach>& half_pulse();
+
 /// For each sample of a symbol in turn, the 2 * pulse_reach + 1 taps of a filter at the symbol
 /// rate.
 std::vector<float> polyphase_pulse(size_t sps, float amplitude);

@@ -34,7 +34,7 @@ public:
     void release(int64_t position);
 
     /// Zeros before position 0, for filters to reach into.
-    static constexpr int64_t lead = 256;
+    static constexpr int64_t lead = 512;
 
 private:
     void note_peaks(const sample* in, size_t count);

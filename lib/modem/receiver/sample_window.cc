@@ -61,8 +61,14 @@ void sample_window::load(const front_end& signal, int64_t start, size_t symbols)
           d_halves[1].resize(size()));
     // Kernels work on into the slack, where old values would grow or shrink without end.
     for (const size_t which : {0, 1})
-        for (float* part : {half(which).re, half(which).im})
-            std::fill_n(part + size(), iq_buffer::slack, 0);
+        clear(half(which) + size(), iq_buffer::slack);
+}
+
+void sample_window::resize_as(const sample_window& other)
+{
+    d_symbols = other.d_symbols;
+    for (iq_buffer& each : d_halves)
+        clear(each.resize(size()), size() + iq_buffer::slack);
 }
 
 void sample_window::conjugate()

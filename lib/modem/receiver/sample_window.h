@@ -21,19 +21,23 @@ class sample_window
 {
 public:
     /// Symbols before the start and after the end that load() takes too, and that read() may reach.
-    static constexpr size_t margin = 40;
+    /// A burst's tail holds those after it.
+    static constexpr size_t margin = 160, overhang = 72;
 
     /// Positions that the front end must have reached for such a load().
     static int64_t needs(int64_t start, size_t symbols)
     {
-        return start + 2 * static_cast<int64_t>(symbols + margin);
+        return start + 2 * static_cast<int64_t>(symbols + overhang);
     }
 
     void load(const front_end& signal, int64_t start, size_t symbols);
 
+    /// Takes the other's size, with zeros.
+    void resize_as(const sample_window& other);
+
     /// The first or the second sample of each symbol, from the margin on; size() of each.
     iq_view half(size_t which) { return d_halves[which].start(); }
-    size_t size() const { return d_symbols + 2 * margin; }
+    size_t size() const { return margin + d_symbols + overhang; }
 
     /// Undoes swapped I and Q, up to a phase.
     void conjugate();

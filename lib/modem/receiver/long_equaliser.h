@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/receiver/echoes.h"
+
+namespace gr::shaping
+{
+
+/// Applies the linear equaliser for known echoes in the frequency domain, by overlap-save. Its
+/// response reaches 256 symbols each way, and 512 above 20 dB, as a deep notch needs.
+class long_equaliser
+{
+public:
+    /// Writes `count` symbols from the frame's start on, at about unit gain.
+    void run(two_phases& signal, const echoes& channel, size_t count, iq_view out);
+
+private:
+    echo_response d_response;
+    std::array<iq_buffer, 2> d_spectra;
+    iq_buffer d_block;
+};
+
+/// An echo that is too late for any equaliser here. Its power is over that of the signal.
+struct far_echo {
+    double delay = 0;
+    float power = 0;
+};
+
+/// The strongest from 40 to 1000 symbols away, by the autocorrelation of received symbols. Its
+/// power is 0 if none stands out, or if there are fewer than 1024.
+far_echo find_far_echo(iq_view y, size_t count, iq_buffer& scratch);
+
+} // namespace gr::shaping
