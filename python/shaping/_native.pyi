@@ -17,6 +17,7 @@ MAX_PACKET_BYTES: int
 MAX_THREADS: int
 FIRST_USER_MODE: int
 HARMFUL_CLIPPING: float
+HARMFUL_ECHO_LOSS_DB: float
 
 def simd_targets() -> list[str]: ...
 def simd_target() -> str: ...

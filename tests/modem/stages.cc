@@ -110,7 +110,7 @@ void detector_finds_place_frequency_and_inversion()
         for (sample& value : input)
             value = inverted ? std::conj(value) : value;
         const front_end signal = holding(input);
-        const detection found = detector().search(signal, 0, -1).value();
+        const detection found = detector().search(signal, 0, detector::stretch, -1).value();
         near("start", found.start, 1401, 0);
         near("frequency", found.frequency, std::abs(frequency), 3e-4);
         near("header", found.header.packed(), 1 << 23 | 27 << 16 | 4711, 0);

@@ -95,6 +95,9 @@ struct frame_counts {
 /// From this share of clipped values on, the densest modes suffer.
 constexpr double harmful_clipping = 2e-3;
 
+/// From this loss on, echoes are named as the cause of a lost frame.
+constexpr double harmful_echo_loss_db = 1.5;
+
 /// What the receiver learnt from a frame whose header it read.
 struct frame_report {
     /// Empty for a good frame; or "undecodable", "truncated", or "unknown_format" for a version
@@ -114,6 +117,8 @@ struct frame_report {
     double compression_db = 0; ///< by how much an amplifier or clipping has shrunk the data
     uint64_t sample = 0;       ///< the input sample of its first symbol, counted from 0
     unsigned mode_id = 0;      ///< also of a mode that the receiver lacks
+    double delay_spread = 0;   ///< root mean square, in symbols; 0 if no echo stands out
+    double echo_loss_db = 0;   ///< by how much the echoes have lowered snr_db
 };
 
 class SHAPING_API modem_rx

@@ -26,6 +26,8 @@ pmt::pmt_t dictionary_of(const frame_report& report)
         {"inverted", pmt::from_bool(report.inverted)},
         {"clipped", pmt::from_double(report.clipped)},
         {"compression_db", pmt::from_double(report.compression_db)},
+        {"delay_spread", pmt::from_double(report.delay_spread)},
+        {"echo_loss_db", pmt::from_double(report.echo_loss_db)},
         {"sample", pmt::from_uint64(report.sample)},
     };
     pmt::pmt_t dictionary = pmt::make_dict();
@@ -57,6 +59,11 @@ void frame_publisher::warn(const frame_report& report)
     if (report.error == "undecodable" && report.clipped >= harmful_clipping &&
         !std::exchange(d_warned_of_clipping, true))
         d_log->warn("the samples are clipped, and frames are lost; lower the gain");
+    if (report.error == "undecodable" && report.echo_loss_db >= harmful_echo_loss_db &&
+        !std::exchange(d_warned_of_echoes, true))
+        d_log->warn("frames are lost, and echoes with a delay spread of {:.1f} symbols cost {:.1f} "
+                    "dB; lower the symbol rate, or move an antenna",
+                    report.delay_spread, report.echo_loss_db);
 }
 
 pmt::pmt_t frame_publisher::publish(const frame_report& report)

@@ -30,6 +30,7 @@ private:
     bool d_warned_of_format = false;
     bool d_warned_of_inversion = false;
     bool d_warned_of_clipping = false;
+    bool d_warned_of_echoes = false;
     mutable std::mutex d_mutex; // guards d_last
     frame_report d_last;
 };

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "modem/frame_format.h"
+#include "modem/receiver/echo_fit.h"
+#include "modem/receiver/long_equaliser.h"
 #include "modem/receiver/tones.h"
 
 #include <optional>
@@ -24,6 +26,10 @@ struct detection {
 /// preamble's products gives candidates (differential detection). Each must then show the whole
 /// preamble at one of 101 frequencies, which is the maximum-likelihood search, and a header whose
 /// CRC holds. The preamble is real, so it looks the same with I and Q swapped; the header tells.
+///
+/// Long echoes leave no path strong enough for that. Where the signal's autocorrelation shows them,
+/// products of symbols further apart are correlated too. A header that cannot be read is tried
+/// again behind an equaliser that is fitted to the preamble.
 class detector
 {
 public:
@@ -32,11 +38,13 @@ public:
     /// Symbols that search() tries at a time.
     static constexpr size_t stretch = 1024;
 
-    /// The first frame that starts within `stretch` symbols from `from`. The position `likely` is
-    /// examined whatever its score. Loads stretch + prefix_symbols.
-    std::optional<detection> search(const front_end& signal, int64_t from, int64_t likely);
+    /// The first frame that starts within that many symbols from `from`, at most `stretch`. The
+    /// position `likely` is examined whatever its score. Loads symbols + prefix_symbols.
+    std::optional<detection> search(const front_end& signal, int64_t from, size_t symbols,
+                                    int64_t likely);
 
-    /// The frame that starts within a sample of `position`. Loads prefix_symbols.
+    /// The frame that starts within a sample of `position`, or has an echo there. Loads
+    /// prefix_symbols.
     std::optional<detection> examine(const front_end& signal, int64_t position);
 
     /// The position within `spread` of `position`, at most 30, where a preamble of a known
@@ -54,10 +62,13 @@ private:
     };
 
     bool load_prefix(const front_end& signal, int64_t position);
-    sample typical_offset();
-    void correlate(size_t half);
+    sample typical_offset(size_t symbols);
+    void correlate(size_t half, size_t symbols);
+    void add_scores(size_t lag, size_t symbols, std::vector<float>& scores);
     match find_preamble(double time);
-    std::optional<detection> read_header(double time, double frequency);
+    std::optional<detection> read_directly();
+    std::optional<detection> read_through_echoes();
+    std::optional<detection> read_header(iq_view y, double frequency);
     std::optional<reading> try_header(iq_view y, double frequency, bool inverted);
 
     sample_window d_stretch;
@@ -67,7 +78,12 @@ private:
     iq_buffer d_products;
     iq_buffer d_sums;
     iq_buffer d_preambles; // at each frequency tried
-    std::vector<float> d_signs;
+    two_phases d_phases;
+    echo_fit d_echo_fit;
+    long_equaliser d_equaliser;
+    std::vector<std::vector<float>> d_signs; // of the preamble's products, for each lag
+    std::vector<float> d_powers, d_energies, d_wide_scores;
+    bool d_is_coloured = false; // the stretch
     std::vector<float> d_ones;
     std::vector<float> d_scores[2];
 };

@@ -68,7 +68,6 @@ bool frame_decoder::decode(frame_job& job, own_mode& used)
     const frame_layout layout(*job.used);
     frame_report& report = job.report;
     const size_t count = coding.symbols();
-    d_demodulator.run(job.window, job.found, layout, d_frame);
     const iq_view data = d_frame.symbols.start();
     const allowance& reduction = used.reduction;
     if (reduction.scale != 1)
@@ -111,6 +110,24 @@ bool frame_decoder::decode(frame_job& job, own_mode& used)
     return good;
 }
 
+bool frame_decoder::receive(frame_job& job, own_mode& used)
+{
+    const frame_layout layout(*job.used);
+    frame_report& report = job.report;
+    d_demodulator.run(job.window, job.found, layout, d_frame);
+    bool good = decode(job, used);
+    const double first_db = report.snr_db;
+    if (!good && d_demodulator.retry(job.window, job.found, layout, d_frame))
+        good = decode(job, used);
+    if (!good) {
+        report.snr_db = std::max(report.snr_db, first_db);
+        d_demodulator.measure_far_echo(layout, d_frame);
+    }
+    report.delay_spread = d_frame.delay_spread;
+    report.echo_loss_db = 10 * std::log10(d_frame.echo_loss);
+    return good;
+}
+
 void frame_decoder::operator()(frame_job& job)
 {
     frame_report& report = job.report;
@@ -122,10 +139,11 @@ void frame_decoder::operator()(frame_job& job)
     report.snr_db = job.found.snr_db;
     report.inverted = job.found.inverted;
     report.compression_db = report.clock_ppm = report.iterations = 0;
+    report.delay_spread = report.echo_loss_db = 0;
     if (!job.has_samples)
         report.symbols.clear();
     const bool good =
-        job.has_samples && decode(job, d_modes.try_emplace(job.used, *job.used).first->second);
+        job.has_samples && receive(job, d_modes.try_emplace(job.used, *job.used).first->second);
     report.error = good                  ? ""
                    : job.used == nullptr ? "unknown_format"
                    : job.cut_short       ? "truncated"

@@ -29,6 +29,7 @@ private:
         allowance reduction;
     };
 
+    bool receive(frame_job& job, own_mode& used);
     bool decode(frame_job& job, own_mode& used);
     void demap(const link& coding, const frame_layout& layout, const sample* symbols,
                float noise_variance);

@@ -2,7 +2,6 @@
 #include "modem/receiver/frame_demodulator.h"
 
 #include "modem/header_code.h"
-#include "modem/receiver/timing.h"
 
 #include <algorithm>
 #include <cmath>
@@ -78,7 +77,7 @@ void frame_demodulator::clean(sample_window& frame, const detection& found, size
 }
 
 // The noise is taken as steady, so dividing by the level raises it where the signal is weak.
-void frame_demodulator::measure_noise(const frame_layout& layout, equalised_frame& out)
+void frame_demodulator::measure_noise(const frame_layout& layout, float taps, equalised_frame& out)
 {
     const iq_view gains = d_at_known.start();
     const auto count = static_cast<float>(d_known.size());
@@ -86,8 +85,7 @@ void frame_demodulator::measure_noise(const frame_layout& layout, equalised_fram
     for (size_t i = 0; i < d_known.size(); ++i)
         residual += std::norm(gains[i] - d_carrier.phase(i) * d_carrier.level(i));
     // A fit is closer to the symbols that it was made on than to the others.
-    const float freedom =
-        std::min(d_equaliser.freedom() + (d_carrier.levels().freedom() - 1) / 2, count / 2);
+    const float freedom = std::min(taps + (d_carrier.levels().freedom() - 1) / 2, count / 2);
     const float noise = residual / count * (count + freedom) / (count - freedom);
     const auto limited = [](float variance) {
         return std::isfinite(variance) ? std::clamp(variance, 1e-5F, 1e3F) : 1e3F;
@@ -108,22 +106,9 @@ void frame_demodulator::measure_noise(const frame_layout& layout, equalised_fram
                          static_cast<float>(layout.pilots);
 }
 
-void frame_demodulator::run(sample_window& frame, const detection& found,
-                            const frame_layout& layout, equalised_frame& out)
+void frame_demodulator::take_data(const detection& found, const frame_layout& layout, iq_view body,
+                                  equalised_frame& out)
 {
-    const size_t symbols = layout.symbols();
-    clean(frame, found, symbols);
-    timing clock = find_timing(frame, symbols, d_received);
-    clock.first += whole_symbols_off(frame, clock.first);
-    const size_t count = symbols + equaliser::taps - 1;
-    frame.read(clock.first - equaliser::centre * (1 + clock.clock), clock.clock, count,
-               d_received.resize(count));
-
-    list_known(found.header, layout);
-    train(layout);
-    measure_noise(layout, out);
-    const iq_view body = d_equalised.resize(symbols - prefix_symbols);
-    d_equaliser.apply(d_received.start() + prefix_symbols, symbols - prefix_symbols, body);
     const size_t length = layout.pilots * layout.spacing;
     const iq_view data = out.symbols.resize(length);
     d_carrier.undo(layout, body, data);
@@ -133,8 +118,131 @@ void frame_demodulator::run(sample_window& frame, const detection& found,
     const sample leak = true_mean(sums, length, length), image = image_share(sums, length);
     if (leak != sample(0) || image != sample(0))
         adjust(data, length, leak, image, 1);
-    out.carrier_offset = found.frequency + (found.inverted ? -1 : 1) * d_carrier.frequency();
-    out.clock = clock.clock;
+    const double left = d_carrier.frequency() + (d_is_long ? d_long_frequency : 0);
+    out.carrier_offset = found.frequency + (found.inverted ? -left : left);
+}
+
+// After train().
+void frame_demodulator::equalise_short(const detection& found, const frame_layout& layout,
+                                       equalised_frame& out)
+{
+    const size_t count = layout.symbols() - prefix_symbols;
+    const iq_view body = d_equalised.resize(count);
+    d_equaliser.apply(d_received.start() + prefix_symbols, count, body);
+    d_is_long = false;
+    out.clock = d_timing.clock;
+    take_data(found, layout, body, out);
+}
+
+// Where the window ends, the long equaliser rings in each notch. The pilots that show it are
+// replaced, or it would pass for a step of the level.
+frame_demodulator::ringing frame_demodulator::hide_ringing(iq_view gains,
+                                                           const frame_layout& layout) const
+{
+    const size_t end = d_known.size(), last = std::min(256 / layout.spacing + 1, layout.pilots / 2);
+    ringing found{0, 0};
+    for (size_t i = end - last; i < end; ++i) {
+        const float step = std::norm(gains[i] - gains[i - 1]);
+        if (found.groups == 0 && !(step > 12 * long_error()))
+            continue;
+        found = {std::max(found.groups, end - i + 1), std::max(found.power, step)};
+        gains.set(i, gains[i - 1]);
+    }
+    return found;
+}
+
+// Echoes can cancel the spectral line that gives the clock. Behind a rake they add to it.
+void frame_demodulator::equalise_long(sample_window& frame, const detection& found,
+                                      const frame_layout& layout, equalised_frame& out)
+{
+    constexpr double middle = prefix_symbols / 2.0;
+    const size_t symbols = layout.symbols();
+    d_echoes.combine(frame, d_combined);
+    out.clock = find_timing(d_combined, symbols, d_equalised).clock;
+    d_phases.read(frame, d_timing.first - middle * out.clock, out.clock, symbols);
+    d_phases.retune(d_echo_frequency, middle);
+    d_long_frequency = d_echo_frequency;
+    const iq_view all = d_equalised.resize(symbols), gains = d_at_known.resize(d_known.size());
+    d_long_frequency += d_echo_fit.run(d_phases, d_known.data(), prefix_symbols, d_echoes);
+    d_long_equaliser.run(d_phases, d_echoes, symbols, all);
+    for (size_t i = 0; i < d_known.size(); ++i)
+        gains.set(i, all[d_positions[i]] * std::conj(d_known[i]));
+    const ringing end = hide_ringing(gains, layout);
+    d_carrier.fit(layout, gains, true);
+    measure_noise(layout, static_cast<float>(d_echoes.paths.size()), out);
+    if (end.groups > 0) {
+        out.group_noise.resize(layout.pilots, out.noise_variance);
+        for (size_t i = 1; i <= end.groups; ++i)
+            out.group_noise[layout.pilots - i] += end.power / static_cast<float>(i * i);
+    }
+    d_is_long = true;
+    take_data(found, layout, all + prefix_symbols, out);
+}
+
+void frame_demodulator::fit_echoes(sample_window& frame, equalised_frame& out)
+{
+    d_echoes = {};
+    out.delay_spread = 0;
+    out.echo_loss = 1;
+    const iq_view y = d_equalised.resize(prefix_symbols);
+    copy(d_received.start() + equaliser::centre, prefix_symbols, y);
+    if (!has_echoes(y, d_known.data(), prefix_symbols))
+        return;
+    d_phases.read(frame, d_timing.first, 0, prefix_symbols);
+    d_echo_frequency = d_echo_fit.run(d_phases, d_known.data(), prefix_symbols, d_echoes);
+    out.delay_spread = d_echoes.measured().spread;
+    out.echo_loss = d_echo_fit.response().loss();
+}
+
+void frame_demodulator::run(sample_window& frame, const detection& found,
+                            const frame_layout& layout, equalised_frame& out)
+{
+    const size_t symbols = layout.symbols();
+    clean(frame, found, symbols);
+    d_timing = find_timing(frame, symbols, d_received);
+    d_timing.first += whole_symbols_off(frame, d_timing.first);
+    const size_t count = symbols + equaliser::taps - 1;
+    frame.read(d_timing.first - equaliser::centre * (1 + d_timing.clock), d_timing.clock, count,
+               d_received.resize(count));
+    list_known(found.header, layout);
+    fit_echoes(frame, out);
+    train(layout);
+    measure_noise(layout, d_equaliser.freedom(), out);
+    d_short_error = out.noise_variance;
+    if (long_error() < 0.9F * d_short_error)
+        equalise_long(frame, found, layout, out);
+    else
+        equalise_short(found, layout, out);
+}
+
+float frame_demodulator::long_error() const
+{
+    const float fitted = static_cast<float>(d_echoes.paths.size()) / prefix_symbols;
+    return fitted > 0 ? d_echo_fit.response().error() * (1 + fitted) : HUGE_VALF;
+}
+
+// Echoes that move suit the short equaliser better, which is fitted to the whole frame.
+bool frame_demodulator::retry(sample_window& frame, const detection& found,
+                              const frame_layout& layout, equalised_frame& out)
+{
+    if (!((d_is_long ? d_short_error : long_error()) < 1.2F * out.noise_variance))
+        return false;
+    if (d_is_long) {
+        train(layout);
+        measure_noise(layout, d_equaliser.freedom(), out);
+        equalise_short(found, layout, out);
+    } else {
+        equalise_long(frame, found, layout, out);
+    }
+    return true;
+}
+
+void frame_demodulator::measure_far_echo(const frame_layout& layout, equalised_frame& out)
+{
+    const far_echo far = find_far_echo(d_received.start(), layout.symbols(), d_equalised);
+    const float share = far.power / (1 + far.power);
+    out.delay_spread = std::hypot(out.delay_spread, far.delay * std::sqrt(share * (1 - share)));
+    out.echo_loss /= std::max(1 - far.power / out.noise_variance, 0.1F);
 }
 
 } // namespace gr::shaping

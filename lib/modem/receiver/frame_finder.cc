@@ -12,8 +12,8 @@ namespace
 bool power_rises(sample_window& frame)
 {
     constexpr size_t piece = 256;
-    const float first = measure(frame.half(0), piece).energy;
-    for (size_t at = piece; at + piece <= frame.size(); at += piece)
+    const float first = measure(frame.half(0) + sample_window::margin, piece).energy;
+    for (size_t at = sample_window::margin + piece; at + piece <= frame.size(); at += piece)
         if (measure(frame.half(0) + at, piece).energy > 2 * first)
             return true;
     return false;
@@ -61,7 +61,7 @@ bool frame_finder::search(const front_end& signal)
 {
     if (signal.end() < sample_window::needs(d_position, detector::stretch + prefix_symbols))
         return false;
-    if (const auto found = d_detector.search(signal, d_position, d_likely))
+    if (const auto found = d_detector.search(signal, d_position, detector::stretch, d_likely))
         begin(*found);
     else
         d_position += 2 * int64_t{detector::stretch};

@@ -60,7 +60,8 @@ timing find_timing(sample_window& frame, size_t symbols, iq_buffer& scratch)
         return sum * std::sqrt(step);
     };
 
-    constexpr double limit = 200e-6;
+    // A window's margin holds only so much drift.
+    const double limit = std::min(200e-6, 16 / static_cast<double>(symbols));
     const auto last = static_cast<int>(std::ceil(limit * 8 * static_cast<double>(symbols)));
     const double step = limit / last;
     double clock = 0;

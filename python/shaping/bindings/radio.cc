@@ -40,7 +40,8 @@ py::dict fields_of(const frame_report& report)
                     "good"_a = report.counts.good, "bad"_a = report.counts.bad,
                     "missed"_a = report.counts.missed, "inverted"_a = report.inverted,
                     "clipped"_a = report.clipped, "compression_db"_a = report.compression_db,
-                    "sample"_a = report.sample, "mode_id"_a = report.mode_id);
+                    "sample"_a = report.sample, "mode_id"_a = report.mode_id,
+                    "delay_spread"_a = report.delay_spread, "echo_loss_db"_a = report.echo_loss_db);
 }
 
 // Runs the receiver without the GIL, and lists each frame's fields with its packets.
@@ -190,6 +191,7 @@ void bind_radio(py::module& module)
     bind_peaks(module);
     module.attr("FIRST_USER_MODE") = first_user_mode;
     module.attr("HARMFUL_CLIPPING") = harmful_clipping;
+    module.attr("HARMFUL_ECHO_LOSS_DB") = harmful_echo_loss_db;
     module.attr("MAX_THREADS") = modem_rx::max_threads;
     module.attr("MAX_PACKET_BYTES") = max_packet_bytes;
 

@@ -70,6 +70,11 @@ def describe_unknown(mode_id: int) -> str:
     return "the sender uses a newer format or mode; upgrade gr-shaping"
 
 
+def describe_echoes(report: Mapping[str, Any]) -> str:
+    line = "echoes with a delay spread of {delay_spread:.1f} symbols cost {echo_loss_db:.1f} dB"
+    return line.format(**report)
+
+
 def describe_report(report: Mapping[str, Any]) -> str:
     """One line from a receiver's report(), or from a message of its "status" port."""
     if not report or not report["good"] + report["bad"]:
@@ -86,6 +91,8 @@ def describe_report(report: Mapping[str, Any]) -> str:
         line += f"; {report['clipped']:.1%} clipped, so lower the gain"
     elif report.get("compression_db", 0) >= HARMFUL_COMPRESSION_DB:
         line += "; the peaks are compressed, so lower the gain at either end"
+    elif report.get("echo_loss_db", 0) >= _native.HARMFUL_ECHO_LOSS_DB:
+        line += f"; {describe_echoes(report)}"
     return line
 
 
@@ -120,6 +127,10 @@ class Frame:
     mode_id: int = 0
     note: bytes = field(default=b"", repr=False)
     """What a stream or a station tells the other end beside the packets."""
+    delay_spread: float = 0.0
+    """The root mean square of the echoes' delays, in symbols; 0 if none stands out."""
+    echo_loss_db: float = 0.0
+    """By how much the echoes have lowered `snr_db`."""
 
     @property
     def ok(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ... import _native
-from ...modem.modem import HARMFUL_COMPRESSION_DB
+from ...modem.modem import HARMFUL_COMPRESSION_DB, describe_echoes
 from ...modem.modes import modes
 from ...recordings.search import SearchingReceiver
 
@@ -19,6 +19,10 @@ def why_undecodable(frame: Mapping[str, Any]) -> str:
         return f"the peaks are compressed, so lower the gain at either end; {short}"
     if abs(frame["clock_ppm"]) > 190:
         return "the symbol rate is more than 200 ppm off; check --sps or --symbol-rate"
+    echo_loss_db = frame["echo_loss_db"]
+    if echo_loss_db >= _native.HARMFUL_ECHO_LOSS_DB and snr < needed + 1 < snr + echo_loss_db + 1:
+        cure = "lower the symbol rate, move an antenna, or send in a more robust mode"
+        return f"{describe_echoes(frame)}, so {cure}; {short}"
     if snr < needed + 1:
         return f"{short}; raise the gain, or send in a more robust mode"
     return f"at an SNR of {snr:.1f} dB, interference or dropped samples are the likely cause"

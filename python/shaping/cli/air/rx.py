@@ -176,7 +176,15 @@ def _print(
     file, whole = incoming.best, bool(incoming.whole or stream.whole)
     if arguments.json:
         names = ("mode", "snr_db", "carrier_offset", "clock_ppm", "good", "bad", "missed")
-        more = ("inverted", "clipped", "compression_db", "sps", "offset")
+        more = (
+            "inverted",
+            "clipped",
+            "compression_db",
+            "delay_spread",
+            "echo_loss_db",
+            "sps",
+            "offset",
+        )
         live = {
             "bytes": stream.received,
             "partial": stream.partial and str(stream.partial),
