@@ -14,6 +14,7 @@ SLOW = (
     "thresholds",
     "regression",
     "channels",
+    "echoes",
     "radios",
     "floors",
     "peaks",

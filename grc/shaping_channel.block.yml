@@ -18,6 +18,18 @@ parameters:
   default: all
   options: [none, offsets, all]
   option_labels: [Noise only, Offsets, All]
+- id: profile
+  label: Delay Profile
+  dtype: enum
+  default: None
+  options: [None, '"tdl-a30"', '"tdl-b100"', '"tdl-c300"', '"etu"']
+  option_labels: [None, TDL-A30, TDL-B100, TDL-C300, ETU]
+  hide: ${ 'part' if profile == 'None' else 'none' }
+- id: symbol_rate
+  label: Symbol Rate
+  dtype: real
+  default: '5e6'
+  hide: ${ 'all' if profile == 'None' else 'none' }
 - id: amplitude
   label: Input RMS
   dtype: real
@@ -66,11 +78,12 @@ asserts:
 - ${ 0 <= k_factor <= 1e6 }
 - ${ 1e-6 <= amplitude <= 1 }
 - ${ -60 <= drive_db <= 40 }
+- ${ 1 <= symbol_rate <= 1e8 }
 - ${ 0 <= seed <= 2**28 }
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed}, ${doppler}, ${k_factor}, ${drive_db} if ${amplifier} else None)
+  make: shaping.channel(${snr_db}, ${sps}, ${impairments}, ${amplitude}, ${seed}, ${doppler}, ${k_factor}, ${drive_db} if ${amplifier} else None, ${profile}, ${symbol_rate})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
@@ -80,12 +93,14 @@ templates:
     shaping.grc_change('${id}', lambda: self.${id}.set_snr_db(${live(snr_db)}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'sps, impairments, amplitude, seed, doppler and k_factor', ${live(sps)}, ${live(impairments)}, ${live(amplitude)}, ${live(seed)}, ${live(doppler)}, ${live(k_factor)})
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, impairments, amplitude, seed, doppler, k_factor and symbol_rate', ${live(sps)}, ${live(impairments)}, ${live(amplitude)}, ${live(seed)}, ${live(doppler)}, ${live(k_factor)}, ${live(symbol_rate)})
 
 documentation: |-
   Simulates the path between two cheap radios with GNU Radio's own models.
 
   Impairments: Offsets are a drifting carrier offset of 8 % of the symbol rate and a clock 50 ppm off. All adds echoes at -10 dB, phase noise, IQ imbalance, a DC spike and 8-bit samples.
+
+  Delay Profile: 3GPP's echoes, in place of those of All. The seed draws their gains, which then hold still.
 
   Doppler: above 0, the level fades. At 2.45 GHz and 1 Msymbol/s, 40 km/h is 9e-5. Rician K is the direct power over the scattered power, not in dB; 0 gives Rayleigh fading.
 

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from gnuradio import analog, blocks, channels, gr
+from gnuradio.filter import fft_filter_ccc
+from numpy.typing import NDArray
 
 from ..arguments import choice, integer, real
+from ..link.simulation.delay_profiles import PROFILES, DelayProfile
 from ..modem.modem import AMPLITUDE, checked_sps
 from ..modem.modes import ROLL_OFF
 
@@ -27,6 +30,9 @@ class channel(gr.hier_block2):
     k_factor: the direct path's power over the scattered power; 0 gives Rayleigh fading.
     drive_db: puts an amplifier first (Rapp, of smoothness 2). It is the level of a sample of
         size 1 over the amplifier's saturation. `snr_db` is then that of the saturated power.
+    profile: "tdl-a30", "tdl-b100", "tdl-c300" or "etu", for 3GPP's echoes in place of ECHOES.
+        `seed` draws their gains, which then hold still.
+    symbol_rate: in symbols a second, for a profile's delays.
     The signal's energy includes the echoes', and is the mean over the fading.
     """
 
@@ -40,6 +46,8 @@ class channel(gr.hier_block2):
         doppler: float = 0.0,
         k_factor: float = 10.0,
         drive_db: float | None = None,
+        profile: str | None = None,
+        symbol_rate: float = 5e6,
     ) -> None:
         port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "channel", port, port)
@@ -57,8 +65,12 @@ class channel(gr.hier_block2):
             chain.append(
                 channels.fading_model(8, doppler / self._sps, k_factor > 0, k_factor, seed + 3)
             )
+        symbol_rate = real("symbol_rate", symbol_rate, 1, 1e8)
+        if profile is not None:
+            paths = PROFILES[choice("profile", profile, tuple(PROFILES))]
+            chain.append(fft_filter_ccc(1, profile_taps(paths, symbol_rate, self._sps, seed)))
         if severity > 0:
-            taps = echo_taps(ECHOES if severity > 1 else (), self._sps)
+            taps = echo_taps(ECHOES if severity > 1 and not profile else (), self._sps)
             # The frequency wanders by 1e-5 of the symbol rate in 10,000 symbols.
             chain.append(channels.cfo_model(self._sps, 1e-7 / math.sqrt(self._sps), 0.01, seed))
             chain.append(channels.channel_model(0, 0.08 / self._sps, 1 + 50e-6, taps))
@@ -130,7 +142,21 @@ def echo_taps(echoes: Sequence[tuple[float, complex]], sps: float) -> list[compl
     taps = np.zeros(round(4 * sps) + 1, complex)
     for delay, gain in ((0, 1), *echoes):
         taps[round(delay * sps)] += gain
-    lags = np.subtract.outer(*[np.arange(len(taps)) / sps] * 2)
+    return _at_unit_power(taps, sps)
+
+
+def profile_taps(paths: DelayProfile, symbol_rate: float, sps: float, seed: int) -> list[complex]:
+    """One draw of the paths, each a windowed sinc, that keeps the signal's power."""
+    reach, delays = 16, paths.delays * symbol_rate * sps
+    normal = np.random.default_rng(seed).standard_normal(2 * len(delays)).view(complex)
+    times = np.subtract.outer(np.arange(-reach, delays.max() + reach), delays)
+    window = np.cos(np.pi / 2 * np.clip(times / reach, -1, 1)) ** 2
+    return _at_unit_power((np.sinc(times) * window) @ (normal * np.sqrt(paths.powers)), sps)
+
+
+def _at_unit_power(taps: NDArray[np.complex128], sps: float) -> list[complex]:
+    products = np.fft.fftshift(np.fft.ifft(abs(np.fft.fft(taps, 2 * len(taps) - 1)) ** 2).real)
+    lags = np.arange(1 - len(taps), len(taps)) / sps
     # The signal's autocorrelation is the raised cosine.
     overlap = np.sinc(lags) * (np.sinc(ROLL_OFF * lags + 0.5) + np.sinc(ROLL_OFF * lags - 0.5))
-    return (taps / math.sqrt((taps.conj() @ overlap @ taps).real * math.pi / 4)).tolist()
+    return (taps / math.sqrt(products @ overlap * math.pi / 4)).tolist()
