@@ -3,6 +3,7 @@
 
 #include <gnuradio/shaping/fec_objects.h>
 #include <gnuradio/shaping/link.h>
+#include <gnuradio/shaping/nr.h>
 
 namespace gr::shaping
 {
@@ -163,6 +164,19 @@ void bind_link(py::module& module)
                  });
              })
         .def("decode", &decode_rows);
+
+    module.def("nr_usual_graph", &nr_usual_graph);
+    module.def("nr_usual_lifting", &nr_usual_lifting);
+    py::class_<nr_base_graph>(module, "NrBaseGraph")
+        .def(py::init<int, std::vector<std::array<size_t, 10>>>())
+        .def(
+            "code",
+            [](const nr_base_graph& graph, size_t k, size_t n, size_t lifting, size_t interleaver,
+               const std::string& decoder, int max_iterations) {
+                return ldpc(nr_matrix(graph, k, n, lifting, interleaver), algorithm_of(decoder),
+                            max_iterations);
+            },
+            py::call_guard<py::gil_scoped_release>());
 
     using sizes = std::vector<size_t>;
     py::class_<link::point_plan>(module, "PointPlan")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The LDPC code of 5G, from 3GPP TS 38.212. Comments give its clauses."""
+"""The LDPC code of 5G, from 3GPP TS 38.212. lib/fec/nr.cc builds its matrix."""
 
 from functools import cache
 from pathlib import Path
@@ -21,9 +21,9 @@ MAX_N = 1 << 20
 
 # In groups of one lifting size, for each base graph.
 _DATA_GROUPS = {1: 22, 2: 10}
-_ALL_GROUPS = {1: 68, 2: 52}
+_ROWS = {1: 46, 2: 42}
 _UNSENT_GROUPS = 2
-_CORE_ROWS = 4  # each later row has a parity group that no other row holds
+_CORE_ROWS = 4
 
 MAX_K = {graph: groups * max(LIFTING_SETS) for graph, groups in _DATA_GROUPS.items()}
 
@@ -36,24 +36,12 @@ def base_graphs() -> dict[int, NDArray[np.int64]]:
     return dict(enumerate(tables, 1))
 
 
-def usual_graph(k: int, n: int) -> int:
-    """Clause 7.2.2, with k as the size of the payload."""
-    rate = k / n
-    is_small = k <= 292 or (k <= 3824 and rate <= 0.67) or rate <= 0.25
-    return 2 if is_small and k <= MAX_K[2] else 1
+@cache
+def native_graph(number: int) -> _native.NrBaseGraph:
+    return _native.NrBaseGraph(number, base_graphs()[number].tolist())
 
 
-def usual_lifting(k: int, graph: int) -> int:
-    """Clause 5.2.2."""
-    if graph == 1 or k > 640:
-        groups = _DATA_GROUPS[graph]
-    elif k > 560:
-        groups = 9
-    elif k > 192:
-        groups = 8
-    else:
-        groups = 6
-    return min(size for size in LIFTING_SETS if groups * size >= k)
+usual_graph, usual_lifting = _native.nr_usual_graph, _native.nr_usual_lifting
 
 
 class NrLdpc(Code):
@@ -107,40 +95,12 @@ class NrLdpc(Code):
         self._set(k=k, n=n, base_graph=base_graph, lifting=lifting, interleaver=interleaver)
         self._set(unsent=min(k, _UNSENT_GROUPS * lifting))
         self._set_decoding(decoder, max_iterations)
-        data_groups, rows = self._groups()
-        self._check_size(rows * lifting, (data_groups + rows) * lifting)
-
-    def _groups(self) -> tuple[int, int]:
-        """Those of data and of parity that the decoder needs.
-
-        Groups that hold only fillers add nothing to a check, and a row whose own parity is never
-        sent says nothing. Both are left out, so the parity follows the last group with data.
-        """
-        sent_parity = -(-(self.n - self.k + self.unsent) // self.lifting)
-        all_parity = _ALL_GROUPS[self.base_graph] - _DATA_GROUPS[self.base_graph]
-        return -(-self.k // self.lifting), min(max(sent_parity, _CORE_ROWS), all_parity)
+        rows = min(max(-(-(n - k + self.unsent) // lifting), _CORE_ROWS), _ROWS[base_graph])
+        self._check_size(rows * lifting, (-(-k // lifting) + rows) * lifting)
 
     def _make_codec(self) -> _native.Ldpc:
-        size, graph = self.lifting, self.base_graph
-        data_groups, rows = self._groups()
-        filler_groups = _DATA_GROUPS[graph] - data_groups
-        sent = self._sent_columns(data_groups * size)
-
-        table = base_graphs()[graph]
-        row, column, shift = table[:, 0], table[:, 1], table[:, 2 + LIFTING_SETS[size]] % size
-        is_parity = column >= _DATA_GROUPS[graph]
-        is_needed = (row < rows) & (is_parity | (column < data_groups))
-        blocks = np.column_stack([row, column - filler_groups * is_parity, shift])[is_needed]
-        data, fillers = np.split(np.arange(data_groups * size), [self.k])
-        return self._codec_of_matrix(size, data_groups + rows, blocks, data, fillers, sent)
-
-    def _sent_columns(self, first_parity: int) -> NDArray[np.int64]:
-        """Bit selection, clause 5.4.2.1, and then interleaving, clause 5.4.2.2."""
-        parity_groups = _ALL_GROUPS[self.base_graph] - _DATA_GROUPS[self.base_graph]
-        data = np.arange(_UNSENT_GROUPS * self.lifting, self.k)
-        parity = first_parity + np.arange(parity_groups * self.lifting)
-        selected = np.resize(np.concatenate([data, parity]), self.n)
-        return selected.reshape(self.interleaver or 1, -1).T.ravel()
+        sizes = self.k, self.n, self.lifting, self.interleaver or 1
+        return native_graph(self.base_graph).code(*sizes, self.decoder, self.max_iterations)
 
     def __str__(self) -> str:
         name = f"NR {self.k}/{self.n} graph {self.base_graph} lifting {self.lifting}"

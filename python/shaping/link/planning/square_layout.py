@@ -11,6 +11,7 @@ from ... import _native
 from ...arguments import Floats
 from ...matchers.design import Design
 from ...matchers.ess import ESS
+from ...matchers.steered.design import Steered
 from ...targets.maxwell_boltzmann import maxwell_boltzmann
 from ..codes.code import Code
 from ..codes.ldpc import FRAMES, data_bits
@@ -59,7 +60,7 @@ class SquareLayout(Layout):
             blocks = -(-values // _ESS_LENGTHS[size])
             return ESS(size, values // blocks, m=-(-m // blocks))
         if matcher == "steered":
-            return steered(_steered_target(size)).resized(values, m)
+            return steered_on(size).resized(values, m)
         return fitted_design(matcher, partial(maxwell_boltzmann, size), values, m, self.levels - 1)
 
     def codec(
@@ -69,8 +70,9 @@ class SquareLayout(Layout):
 
 
 @cache
-def _steered_target(amplitudes: int) -> tuple[float, ...]:
-    return tuple(maxwell_boltzmann(amplitudes, parameter=1 / amplitudes**2))
+def steered_on(amplitudes: int) -> Steered:
+    """The design that all sizes on square QAM are made from."""
+    return steered(tuple(maxwell_boltzmann(amplitudes, parameter=1 / amplitudes**2)))
 
 
 @cache
