@@ -1,18 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The SNR that qam64-4.0 needs on still echoes, over what an ideal linear equaliser would need."""
 
-import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 from gnuradio import shaping
 
-from . import measure
+from tests.support.echoes import Paths
+from tests.support.modem import at_snr, frames_of, receive, shifted
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from support.echoes import Paths
-from support.modem import at_snr, frames_of, receive, shifted
+from . import measure
 
 MODE = shaping.modes()["qam64-4.0"]
 CHANNELS, FRAMES, MOST_LOST = 100, 40, 4

@@ -45,8 +45,16 @@ def test_the_strongest_path_may_lie_anywhere(gains, swapped, rng):
         assert frame.carrier_offset == pytest.approx(-0.06 if swapped else 0.06, abs=1e-4)
 
 
-def test_a_clean_channel_reports_no_echo(rng):
-    frames = receive(at_snr(rng, frames_of("qam64-4.0-short", 50)[0], 15))
+def test_more_power_never_hurts_in_a_deep_notch(rng):
+    samples, packets = frames_of("qam64-4.0", 3)
+    heard = Paths(np.array([0, 25]), np.array([1, 0.995])).passed(samples)
+    for snr_db in (33, 45, 100):
+        assert packets_of(receive(at_snr(rng, heard, snr_db))) == packets
+
+
+@pytest.mark.parametrize("snr_db", [15, 45, 100])
+def test_a_clean_channel_reports_no_echo(snr_db, rng):
+    frames = receive(at_snr(rng, frames_of("qam64-4.0-short", 50)[0], snr_db))
     assert len(frames) == 50 and sum(frame.delay_spread > 0 for frame in frames) <= 1
 
 

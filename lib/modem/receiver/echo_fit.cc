@@ -13,6 +13,7 @@ namespace
 
 // In noise variances: what a path must explain. Chance gives that in one frame of four.
 constexpr double least_path = 6;
+constexpr float least_noise = 2e-4F; // below this the pulse's own errors would pass for paths
 constexpr int most_rounds = 10;
 
 } // namespace
@@ -28,7 +29,8 @@ bool has_echoes(iq_view y, const sample* known, size_t count)
     const sample gain = inner(x + reach, y, count) / static_cast<float>(count);
     for (size_t i = 0; i < count; ++i)
         y.set(i, y[i] - times(gain, known[i]));
-    const float noise = measure(y, count).energy;
+    const float noise = std::max(measure(y, count).energy,
+                                 least_noise * std::norm(gain) * static_cast<float>(count));
     float sum = 0, largest = 0;
     for (size_t shift = 0; shift <= 2 * reach; ++shift) {
         const float power = std::norm(inner(x + shift, y, count));
@@ -179,7 +181,7 @@ double echo_fit::run(two_phases& signal, const sample* known, size_t count, echo
         const float energy = measure(d_residual[0].start() + origin, count).energy +
                              measure(d_residual[1].start() + origin, count).energy;
         const size_t rows = std::max(count - std::min(count, channel.paths.size()), count / 2);
-        channel.noise_variance = std::max(energy / static_cast<float>(2 * rows), 1e-5F);
+        channel.noise_variance = std::max(energy / static_cast<float>(2 * rows), least_noise);
         if (round == most_rounds || !(channel.noise_variance < 0.95F * before))
             break;
         before = channel.noise_variance;

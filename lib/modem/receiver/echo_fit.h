@@ -7,7 +7,7 @@ namespace gr::shaping
 {
 
 /// Whether what is left of received known symbols, without their own path, shows other paths.
-/// `y` is spoiled.
+/// `y` becomes what is left.
 bool has_echoes(iq_view y, const sample* known, size_t count);
 
 /// Finds echoes and the carrier's offset from the known symbols at a frame's start.
@@ -25,6 +25,8 @@ public:
 
     /// For the channel that run() has left.
     const echo_response& response() const { return d_response; }
+    /// What it does not explain, at each known symbol.
+    iq_view residual() { return d_residual[0].start() + origin; }
 
 private:
     using number = std::complex<double>;

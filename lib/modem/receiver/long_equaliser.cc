@@ -10,13 +10,16 @@ namespace
 
 constexpr size_t size = 2048;
 
+// The edges of a block and of the window spread about this much power into every notch.
+constexpr float edge_noise = 2e-3F;
+
 } // namespace
 
 void long_equaliser::run(two_phases& signal, const echoes& channel, size_t count, iq_view out)
 {
     const size_t guard = channel.noise_variance < 0.01F ? 512 : 256, hop = size - 2 * guard;
     const fft& plan = fft::of_size(size);
-    d_response.set(channel, channel.noise_variance, plan);
+    d_response.set(channel, channel.noise_variance + edge_noise, plan);
     const std::array spectra = {d_spectra[0].resize(size), d_spectra[1].resize(size)};
     const iq_view block = d_block.resize(size);
     for (size_t done = 0; done < count; done += hop) {
