@@ -40,6 +40,13 @@ parameters:
   label: Padding
   dtype: int
   default: '3145728'
+- id: fit
+  label: Frame Length
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [The mode's, Fitted to the data]
+  hide: ${ 'none' if fit else 'part' }
 - id: offset
   label: Offset (symbol rates)
   dtype: real
@@ -83,14 +90,14 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.stream_transmitter(${mode}, ${sps}, 0.3 if ${peak} else ${amplitude}, ${continuous}, ${padding}, ${offset}, ${latency}, ${peak} or None, ${modes})
+  make: shaping.stream_transmitter(${mode}, ${sps}, 0.3 if ${peak} else ${amplitude}, ${continuous}, ${padding}, ${offset}, ${latency}, ${peak} or None, ${modes}, ${fit})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_change('${id}', lambda: self.${id}.set_mode(${live(mode)}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, peak, modes, continuous, padding, offset and latency', ${live(sps)}, ${live(amplitude)}, ${live(peak)}, ${live(modes)}, ${live(continuous)}, ${live(padding)}, ${live(offset)}, ${live(latency)})
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, peak, modes, fit, continuous, padding, offset and latency', ${live(sps)}, ${live(amplitude)}, ${live(peak)}, ${live(modes)}, ${live(fit)}, ${live(continuous)}, ${live(padding)}, ${live(offset)}, ${live(latency)})
 
 documentation: |-
   Turns a stream of bytes, such as a File Source's, into shaped, coded frames for a radio. It takes bytes only as fast as the samples leave, and ends after the last one. The Stream Receiver gives them back.
@@ -102,6 +109,8 @@ documentation: |-
   Peak: sets the level by the peaks, up to 1, in place of the RMS. On a radio whose peaks are the limit, use it with a -peak mode.
 
   Own Modes: a list of the IDs of Shaping Mode blocks. Type one's name as the Mode.
+
+  Frame Length: a fitted frame that is not full is only as long as its data. It needs 0.5 dB more than the mode's threshold.
 
   Padding: zero samples after a burst and at the end; new data cuts them short. A driver drops what it holds when the flowgraph ends. The default is enough for a HackRF, and a LimeSDR needs 5242880. A simulation needs none.
 

@@ -41,6 +41,13 @@ parameters:
   dtype: int
   default: '131072'
   hide: ${ 'all' if continuous else 'none' }
+- id: fit
+  label: Frame Length
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [The mode's, Fitted to the data]
+  hide: ${ 'none' if fit else 'part' }
 - id: offset
   label: Offset (symbol rates)
   dtype: real
@@ -78,14 +85,14 @@ asserts:
 
 templates:
   imports: from gnuradio import shaping
-  make: shaping.transmitter(${mode}, ${sps}, 0.3 if ${peak} else ${amplitude}, ${continuous}, ${padding}, ${offset}, ${peak} or None, ${modes})
+  make: shaping.transmitter(${mode}, ${sps}, 0.3 if ${peak} else ${amplitude}, ${continuous}, ${padding}, ${offset}, ${peak} or None, ${modes}, ${fit})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
     shaping.grc_change('${id}', lambda: self.${id}.set_mode(${live(mode)}))
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\
-    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, peak, modes, continuous, padding and offset', ${live(sps)}, ${live(amplitude)}, ${live(peak)}, ${live(modes)}, ${live(continuous)}, ${live(padding)}, ${live(offset)})
+    shaping.grc_fixed(self.${id}, '${id}', 'sps, amplitude, peak, modes, fit, continuous, padding and offset', ${live(sps)}, ${live(amplitude)}, ${live(peak)}, ${live(modes)}, ${live(fit)}, ${live(continuous)}, ${live(padding)}, ${live(offset)})
 
 documentation: |-
   Turns PDUs of 1 byte to 1 MiB into shaped, coded frames with preamble and pilots, ready for a radio. The signal is 1.25 symbol rates wide.
@@ -99,6 +106,8 @@ documentation: |-
   Peak: sets the level by the peaks, up to 1, in place of the RMS. On a radio whose peaks are the limit, use it with a -peak mode.
 
   Own Modes: a list of the IDs of Shaping Mode blocks. Type one's name as the Mode.
+
+  Frame Length: a fitted frame that is not full is only as long as its data. It needs 0.5 dB more than the mode's threshold.
 
   Padding: zero samples after a burst. A HackRF holds a burst back unless 131072 follow.
 

@@ -6,11 +6,11 @@
 namespace gr::shaping
 {
 
-void frame_builder::build(mode& used, uint16_t counter, std::vector<uint8_t>& bytes, float gain,
+void frame_builder::build(mode& used, frame_header header, std::vector<uint8_t>& bytes, float gain,
                           iq_view frame)
 {
     const frame_layout layout(used);
-    const frame_header header{format_version, used.id, counter};
+    const uint16_t counter = header.counter;
     d_bits.resize(used.coding.payload_bits());
     add_crc_and_scramble(header, bytes, d_bits);
     d_data.resize(used.coding.symbols());
@@ -44,7 +44,7 @@ std::vector<sample> idle_frames(mode used, size_t symbols)
     std::vector<sample> all;
     for (uint16_t counter = 0; all.size() < symbols; ++counter) {
         std::vector<uint8_t> bytes(layout.bytes);
-        builder.build(used, counter, bytes, 1, frame);
+        builder.build(used, {format_version, used.id, counter}, bytes, 1, frame);
         for (size_t i = 0; i < layout.symbols(); ++i)
             all.push_back(frame[i]);
     }

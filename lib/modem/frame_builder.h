@@ -10,7 +10,7 @@ class frame_builder
 {
 public:
     /// Writes a frame's symbols, times `gain`. It spoils `bytes`, which are its fragments.
-    void build(mode& used, uint16_t counter, std::vector<uint8_t>& bytes, float gain,
+    void build(mode& used, frame_header header, std::vector<uint8_t>& bytes, float gain,
                iq_view frame);
 
     /// The last frame's data symbols.

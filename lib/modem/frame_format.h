@@ -11,7 +11,7 @@
 namespace gr::shaping
 {
 
-constexpr unsigned format_version = 1;
+constexpr unsigned format_version = 1, fitted_version = 2;
 constexpr size_t preamble_symbols = 96;
 constexpr size_t header_symbols = 80;
 constexpr size_t prefix_symbols = preamble_symbols + header_symbols;
@@ -21,7 +21,7 @@ constexpr uint8_t station_note = 'L'; ///< the first byte of a two-way station's
 struct frame_header {
     unsigned version; // 3 bits
     unsigned mode;    // 7 bits
-    uint16_t counter;
+    uint16_t counter; // see fitted_size for those of version 2
 
     uint32_t packed() const { return version << 23 | mode << 16 | counter; }
 };
@@ -62,6 +62,9 @@ struct frame_layout {
     size_t group_start(size_t group) const { return prefix_symbols + group * (spacing + 1); }
     size_t pilot_position(size_t group) const { return group_start(group) + spacing; }
     size_t symbols() const { return group_start(pilots); }
+
+    /// Its data is too little for blind estimates.
+    bool is_short() const { return pilots * spacing < 2048; }
 
     size_t spacing;
     size_t pilots;

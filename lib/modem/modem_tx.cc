@@ -2,6 +2,7 @@
 #include <gnuradio/shaping/modem.h>
 
 #include "dsp/peak_reduction.h"
+#include "modem/fitted_frames.h"
 #include "modem/frame_builder.h"
 #include "modem/packets.h"
 #include "random.h"
@@ -84,6 +85,9 @@ struct modem_tx::state {
     float last_gain = 1;
     float level = 0; // that the last frame was reduced to, or 0
 
+    std::optional<size_t> least_fitted; // symbols; none if frames are not fitted
+    frame_kinds<mode> fitted_modes;
+
     packet_splitter packets;
     frame_builder builder;
     uint16_t counter = 0;
@@ -135,6 +139,14 @@ void modem_tx::set_peak(float size)
     d_state->gain();
 }
 
+void modem_tx::set_fit(bool fit, size_t least_symbols)
+{
+    for (const mode& each : d_state->modes)
+        if (fit && !each.fitting)
+            throw std::invalid_argument("mode " + each.name + " has no parts for fitted frames");
+    d_state->least_fitted = fit ? std::optional(least_symbols) : std::nullopt;
+}
+
 void modem_tx::send(const uint8_t* data, size_t size)
 {
     d_state->packets.push(data, size);
@@ -180,10 +192,20 @@ void modem_tx::write_frame(std::vector<sample>& samples, const std::vector<uint8
         reduces(*own.current)
             ? own.last_gain * static_cast<float>(std::pow(10, own.current->peak_limit_db / 20))
             : 0;
-    const frame_layout layout(*own.current);
-    own.packets.fill(layout.bytes, own.bytes, note);
-    own.builder.build(*own.current, own.counter++, own.bytes, own.last_gain,
-                      own.prepare(layout.symbols()));
+    const uint16_t counter = own.counter++;
+    const auto size =
+        own.least_fitted
+            ? fitted_size::pick(*own.current, own.packets.needed(note.size()), *own.least_fitted)
+            : std::nullopt;
+    const frame_header header = size ? size->header(own.current->id, counter)
+                                     : frame_header{format_version, own.current->id, counter};
+    mode& used = size ? own.fitted_modes(header, *own.current) : *own.current;
+    const frame_layout layout(used);
+    own.packets.fill(layout.bytes - (size ? fitted_size::counter_bytes : 0), own.bytes, note);
+    if (size)
+        own.bytes.insert(own.bytes.begin(),
+                         {static_cast<uint8_t>(counter >> 8), static_cast<uint8_t>(counter)});
+    own.builder.build(used, header, own.bytes, own.last_gain, own.prepare(layout.symbols()));
     own.write(layout.symbols(), samples);
     own.in_burst = true;
 }

@@ -33,6 +33,11 @@ void packet_splitter::push(const uint8_t* data, size_t size)
     d_queued += header_bytes + size;
 }
 
+size_t packet_splitter::needed(size_t note_bytes) const
+{
+    return d_queued + space_for(note_bytes);
+}
+
 size_t packet_splitter::room(size_t size, size_t note_bytes)
 {
     return size - std::min(size, header_bytes + space_for(note_bytes));

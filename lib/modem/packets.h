@@ -24,6 +24,9 @@ public:
 
     size_t count() const { return d_packets.size(); }
 
+    /// The least size of a frame for all that is queued, and a note.
+    size_t needed(size_t note_bytes) const;
+
     /// The packet that just fits beside a note in a frame of `size` bytes.
     static size_t room(size_t size, size_t note_bytes);
 

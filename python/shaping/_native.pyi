@@ -128,6 +128,15 @@ _Ratios = NDArray[np.float32]
 _Iterations = NDArray[np.intc]
 _Indices = NDArray[np.uint64]
 
+def nr_usual_graph(k: int, n: int, /) -> int: ...
+def nr_usual_lifting(k: int, graph: int, /) -> int: ...
+
+class NrBaseGraph:
+    def __init__(self, number: int, blocks: Sequence[Sequence[int]], /) -> None: ...
+    def code(
+        self, k: int, n: int, lifting: int, interleaver: int, decoder: str, iterations: int, /
+    ) -> Ldpc: ...
+
 class Ldpc:
     def __init__(
         self, n: int, addresses: Sequence[Sequence[int]], decoder: str, iterations: int, /
@@ -222,6 +231,9 @@ def soft_demapper_cf(
 def ldpc_decoder_fb(code: Code) -> frame_block: ...
 def link_dematcher_bb(link: link.Link, packed: bool = False, pad: bool = False) -> frame_block: ...
 
+class FittedParts:
+    def __init__(self, graphs: Sequence[NrBaseGraph], matchers: Sequence[Codec], /) -> None: ...
+
 class Mode:
     def __init__(
         self,
@@ -231,6 +243,9 @@ class Mode:
         pilot_spacing: int,
         peak_limit_db: float,
         spins: bool,
+        fitting: FittedParts,
+        fits_shaped: bool,
+        fitted_snr_db: float,
         /,
     ) -> None: ...
     def data_symbols(self, counter: int, note: bytes, /) -> Samples: ...
@@ -252,6 +267,7 @@ class ModemTx:
         self, modes: Sequence[Mode], mode: str, sampling: Sampling, amplitude: float, peak: float, /
     ) -> None: ...
     def set_mode(self, name: str, /) -> None: ...
+    def set_fit(self, fit: bool, least_symbols: int, /) -> None: ...
     def send(self, packet: bytes, /) -> None: ...
     def frame(self, note: bytes, /) -> Samples: ...
     def filler(self, symbols: int, /) -> Samples: ...
@@ -277,6 +293,7 @@ class transmitter(_Transmitter):
         peak: float,
         continuous: bool,
         padding: int,
+        fit: bool,
         /,
     ) -> None: ...
     def send(self, packet: bytes) -> None: ...
@@ -294,6 +311,7 @@ class stream_transmitter(_Transmitter):
         peak: float,
         continuous: bool,
         padding: int,
+        fit: bool,
         latency: float,
         /,
     ) -> None: ...

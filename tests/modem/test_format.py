@@ -88,7 +88,7 @@ def test_all_lists_of_modes_agree():
 @pytest.mark.native
 def test_a_later_format_is_reported_and_skipped():
     frames = [
-        frame_symbols(SHORT, 0, fragment(b"new"), 2),
+        frame_symbols(SHORT, 0, fragment(b"new"), 3),
         frame_symbols(SHORT, 1, fragment(b"old")),
     ]
     first, second = receive(burst(np.concatenate(frames)))

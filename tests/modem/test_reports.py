@@ -92,7 +92,7 @@ def test_a_stronger_frame_within_another_is_found():
 def test_an_unknown_frame_that_starts_early_after_a_bad_one(rng):
     bad = frame_symbols(SHORT, 0, b"")
     bad[500:] = noisy(rng, 0 * bad[500:], 1)
-    samples = burst(np.r_[bad[:-25], frame_symbols(SHORT, 1, b"", 2), frame_symbols(SHORT, 2, b"")])
+    samples = burst(np.r_[bad[:-25], frame_symbols(SHORT, 1, b"", 3), frame_symbols(SHORT, 2, b"")])
     modem = shaping.ModemRx()
     frames = [f for i in range(0, len(samples), 16) for f in modem.feed(samples[i : i + 16])]
     assert [f.error for f in frames + modem.finish()] == ["undecodable", "unknown_format", ""]

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <gnuradio/shaping/link.h>
+#include <gnuradio/shaping/nr.h>
 
 #include <cmath>
 #include <functional>
@@ -11,6 +12,12 @@
 
 namespace gr::shaping
 {
+
+/// What the links of fitted frames are made from.
+struct fitted_parts {
+    std::vector<nr_base_graph> graphs; ///< 1 and 2
+    std::vector<codec> matchers;       ///< steered ones of any size, on 2, 4, 8 and 16 amplitudes
+};
 
 /// A way to send a frame. Its header names it by `id`, 0 to 127.
 struct mode {
@@ -23,6 +30,11 @@ struct mode {
     /// Whether each data symbol gets a random quarter turn. Without it, the receiver takes a mean
     /// for a carrier leak, and points on a line for an IQ imbalance, and removes them.
     bool spins = false;
+
+    /// For frames that are as long as their packets. Without it they are of unknown format.
+    std::shared_ptr<const fitted_parts> fitting{};
+    bool fits_shaped = false; ///< whether they are shaped; both ends need the same
+    double fitted_snr_db = 0; ///< at which they are to arrive; it decides their rate
 };
 
 /// The ids from this one on are kept for users' own modes.
@@ -57,6 +69,10 @@ public:
 
     /// From the next frame on, each mode's peak has this size, in place of `amplitude` for the RMS.
     void set_peak(float size);
+
+    /// From the next frame on, one that is not full is only as long as its packets, but has at
+    /// least so many symbols. Throws std::invalid_argument if a mode has no `fitting`.
+    void set_fit(bool fit, size_t least_symbols = 0);
 
     /// Queues a packet of 1 to max_packet_bytes.
     void send(const uint8_t* data, size_t size);
@@ -104,7 +120,7 @@ struct frame_report {
     /// or mode of a later release.
     std::string error;
     std::string mode;
-    unsigned counter = 0;
+    unsigned counter = 0;      ///< of a fitted frame that is not good, only its last 4 bits
     double snr_db = 0;         ///< of the data symbols; without those, of the header
     double carrier_offset = 0; ///< as a share of the symbol rate
     double clock_ppm = 0;      ///< positive if a symbol takes more samples than it should

@@ -25,6 +25,8 @@ std::complex<double> phasor(double cycles)
 void carrier_track::find_frequency(const frame_layout& layout, iq_view pilots)
 {
     d_frequency = 0;
+    if (layout.pilots < 16) // the prefix has told more than they can
+        return;
     for (size_t lag = 1; 3 * lag <= 2 * layout.pilots && lag * layout.spacing < 6000; lag *= 3) {
         const auto span = static_cast<double>(lag * (layout.spacing + 1));
         const std::complex<double> product = inner(pilots, pilots + lag, layout.pilots - lag);
@@ -54,10 +56,32 @@ void carrier_track::list_knots(const frame_layout& layout, iq_view gains)
                                          std::conj(d_carrier[prefix_symbols + i])};
 }
 
+// Of the knots' phases, by least squares.
+double carrier_track::slope() const
+{
+    double weight = 0, middle = 0, turn = 0, spread = 1e-30;
+    std::complex<double> mean = 0;
+    for (const smoother::knot& each : d_knots) {
+        weight += each.weight;
+        middle += each.weight * each.time;
+        mean += each.weight * each.mean;
+    }
+    for (const smoother::knot& each : d_knots) {
+        const double time = each.time - middle / weight;
+        turn += each.weight * time * (std::complex<double>(each.mean) * std::conj(mean)).imag();
+        spread += each.weight * time * time * std::norm(mean) / weight;
+    }
+    return std::clamp(turn / spread / two_pi, -1e-3, 1e-3);
+}
+
 void carrier_track::fit(const frame_layout& layout, iq_view gains, bool adapt)
 {
     find_frequency(layout, gains + prefix_symbols);
     list_knots(layout, gains);
+    for (int round = 0; layout.is_short() && round < 2; ++round) {
+        d_frequency += slope();
+        list_knots(layout, gains);
+    }
     sample mean = 0; // the prefix is too short for the phase to wander
     for (size_t i = 0; i < prefix_knots; ++i)
         mean += d_knots[i].mean / float{prefix_knots};

@@ -10,7 +10,8 @@ namespace gr::shaping
 /// The carrier's frequency, phase and level through one frame, from its known symbols: the prefix,
 /// then the pilots. Decisions on shaped QAM near capacity are mostly wrong, so none are used.
 ///
-/// The frequency is the phase of the pilots' autocorrelation, at lags that grow threefold. What is
+/// The frequency is the phase of the pilots' autocorrelation, at lags that grow threefold; a short
+/// frame adds the slope of all its phases. What is
 /// left of the phase is taken as a random walk, for the Kalman smoother. level_track does the rest.
 class carrier_track
 {
@@ -43,6 +44,7 @@ private:
     }
 
     void find_frequency(const frame_layout& layout, iq_view pilots);
+    double slope() const;
     void list_knots(const frame_layout& layout, iq_view gains);
 
     double d_frequency = 0;

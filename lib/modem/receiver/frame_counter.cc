@@ -33,7 +33,8 @@ uint64_t frame_counter::unseen(const sender& one, uint16_t counter) const
     return skipped - std::min(skipped, d_counts.bad - one.bad_then);
 }
 
-frame_counter::arrival frame_counter::count_good(uint16_t counter, double time, double frequency)
+frame_counter::arrival frame_counter::count_good(uint16_t counter, double time, double frequency,
+                                                 double pace)
 {
     ++d_counts.good;
     const auto step = [counter](const sender& one) { return between(one.counter, counter); };
@@ -43,7 +44,7 @@ frame_counter::arrival frame_counter::count_good(uint16_t counter, double time, 
     // A transmitter starts at 0; a step back is a new start too.
     const bool ahead =
         own != d_senders.end() && step(*own) < 0x8000 && (counter != 0 || step(*own) == 0);
-    const bool known = ahead && step(*own) <= time - own->time + dropped_unseen;
+    const bool known = ahead && step(*own) <= (time - own->time) * pace + dropped_unseen;
     if (known) {
         d_counts.missed += unseen(*own, counter);
         d_counts.missed -= own->step_counted ? own->step_after : 0;

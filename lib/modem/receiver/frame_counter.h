@@ -25,8 +25,9 @@ public:
         bool follows;           ///< no frame of that sender is missing before this one
     };
 
-    /// `time` is in lengths of the shortest frame, and `frequency` in symbol rates.
-    arrival count_good(uint16_t counter, double time, double frequency);
+    /// `time` is in lengths of the shortest frame, and `frequency` in symbol rates. `pace` is how
+    /// many frames of this kind may fit in that length.
+    arrival count_good(uint16_t counter, double time, double frequency, double pace = 1);
     void count_bad();
 
     frame_counts counts() const { return d_counts; }

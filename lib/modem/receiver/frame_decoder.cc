@@ -65,7 +65,7 @@ float frame_decoder::exact_noise(link& coding, const std::vector<sample>& symbol
 bool frame_decoder::decode(frame_job& job, own_mode& used)
 {
     link& coding = used.coding;
-    const frame_layout layout(*job.used);
+    const frame_layout& layout = used.layout;
     frame_report& report = job.report;
     const size_t count = coding.symbols();
     const iq_view data = d_frame.symbols.start();
@@ -82,7 +82,7 @@ bool frame_decoder::decode(frame_job& job, own_mode& used)
     report.symbols.resize(count + iq_buffer::slack);
     interleave(data, count, report.symbols.data());
     report.symbols.resize(count);
-    if (job.used->spins)
+    if (used.spins)
         unspin(job.found.header.counter, report.symbols.data(), count);
 
     demap(coding, layout, report.symbols.data(), found.noise_variance);
@@ -99,6 +99,10 @@ bool frame_decoder::decode(frame_job& job, own_mode& used)
     report.clock_ppm = 1e6 * d_frame.clock;
     // Above 20 dB, distortion too slight to be sure of can still outweigh the noise.
     const bool in_doubt = found.gain != 1 || found.bursts > 0 || found.noise_variance < 0.01F;
+    if (good && job.found.header.version == fitted_version) {
+        report.counter = job.bytes[0] << 8 | job.bytes[1];
+        job.bytes.erase(job.bytes.begin(), job.bytes.begin() + fitted_size::counter_bytes);
+    }
     if (good)
         report.note = note_in(job.bytes);
     // A station picks its rate by the SNR, for which the pilots alone are too few.
@@ -112,7 +116,7 @@ bool frame_decoder::decode(frame_job& job, own_mode& used)
 
 bool frame_decoder::receive(frame_job& job, own_mode& used)
 {
-    const frame_layout layout(*job.used);
+    const frame_layout& layout = used.layout;
     frame_report& report = job.report;
     d_demodulator.run(job.window, job.found, layout, d_frame);
     bool good = decode(job, used);
@@ -134,7 +138,8 @@ void frame_decoder::operator()(frame_job& job)
     report.mode = job.used != nullptr ? job.used->name : "";
     report.mode_id = job.found.header.mode;
     report.note.clear();
-    report.counter = job.found.header.counter;
+    report.counter =
+        job.found.header.counter & (job.found.header.version == fitted_version ? 15 : 0xFFFF);
     report.carrier_offset = job.found.frequency;
     report.snr_db = job.found.snr_db;
     report.inverted = job.found.inverted;
@@ -142,8 +147,7 @@ void frame_decoder::operator()(frame_job& job)
     report.delay_spread = report.echo_loss_db = 0;
     if (!job.has_samples)
         report.symbols.clear();
-    const bool good =
-        job.has_samples && receive(job, d_modes.try_emplace(job.used, *job.used).first->second);
+    const bool good = job.has_samples && receive(job, d_modes(job.found.header, *job.used));
     report.error = good                  ? ""
                    : job.used == nullptr ? "unknown_format"
                    : job.cut_short       ? "truncated"

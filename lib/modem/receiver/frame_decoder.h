@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/fitted_frames.h"
 #include "modem/receiver/allowance.h"
 #include "modem/receiver/frame_demodulator.h"
 #include "modem/receiver/frame_job.h"
-
-#include <map>
 
 namespace gr::shaping
 {
@@ -23,9 +22,14 @@ public:
 
 private:
     struct own_mode {
-        explicit own_mode(const mode& used) : coding(used.coding), reduction(used) {}
+        explicit own_mode(const mode& used)
+            : coding(used.coding), layout(used), spins(used.spins), reduction(used)
+        {
+        }
 
         link coding; // a link serves one thread
+        frame_layout layout;
+        bool spins;
         allowance reduction;
     };
 
@@ -36,7 +40,7 @@ private:
     float exact_noise(link& coding, const std::vector<sample>& symbols);
 
     frame_demodulator d_demodulator;
-    std::map<const mode*, own_mode> d_modes;
+    frame_kinds<own_mode> d_modes;
     equalised_frame d_frame{};
     std::vector<float> d_variances;
     std::vector<float> d_llr;

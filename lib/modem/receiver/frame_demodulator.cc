@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/frame_demodulator.h"
 
+#include "dsp/pulse.h"
 #include "modem/header_code.h"
 
 #include <algorithm>
@@ -76,6 +77,25 @@ void frame_demodulator::clean(sample_window& frame, const detection& found, size
         frame.conjugate();
 }
 
+// In a short frame the data's own mean hides a DC spike or a carrier leak. The prefix has none.
+bool frame_demodulator::remove_spike(sample_window& frame, double frequency)
+{
+    if (std::abs(frequency) > (1 - roll_off) / 2)
+        return false;
+    const iq_view left = d_unexplained.start();
+    const double phase = frequency * (sample_window::margin + d_timing.first);
+    rotate(left, prefix_symbols, -phase, -frequency);
+    const sample spike = true_mean(measure(left, prefix_symbols), prefix_symbols, prefix_symbols);
+    adjust(left, prefix_symbols, spike, 0, 1);
+    rotate(left, prefix_symbols, phase, frequency);
+    if (spike == sample(0))
+        return false;
+    frame.retune(frequency);
+    frame.subtract(spike);
+    frame.retune(-frequency);
+    return true;
+}
+
 // The noise is taken as steady, so dividing by the level raises it where the signal is weak.
 void frame_demodulator::measure_noise(const frame_layout& layout, float taps, equalised_frame& out)
 {
@@ -115,7 +135,8 @@ void frame_demodulator::take_data(const detection& found, const frame_layout& la
 
     // A transmitter's carrier leak and IQ imbalance stand still only now.
     const moments sums = measure(data, length);
-    const sample leak = true_mean(sums, length, length), image = image_share(sums, length);
+    const sample leak = layout.is_short() ? 0 : true_mean(sums, length, length);
+    const sample image = image_share(sums, length);
     if (leak != sample(0) || image != sample(0))
         adjust(data, length, leak, image, 1);
     const double left = d_carrier.frequency() + (d_is_long ? d_long_frequency : 0);
@@ -184,12 +205,13 @@ void frame_demodulator::fit_echoes(sample_window& frame, equalised_frame& out)
     d_echoes = {};
     out.delay_spread = 0;
     out.echo_loss = 1;
-    const iq_view y = d_equalised.resize(prefix_symbols);
-    copy(d_received.start() + equaliser::centre, prefix_symbols, y);
+    const iq_view y = d_unexplained.resize(prefix_symbols);
+    frame.read(d_timing.first, d_timing.clock, prefix_symbols, y);
     if (!has_echoes(y, d_known.data(), prefix_symbols))
         return;
     d_phases.read(frame, d_timing.first, 0, prefix_symbols);
     d_echo_frequency = d_echo_fit.run(d_phases, d_known.data(), prefix_symbols, d_echoes);
+    copy(d_echo_fit.residual(), prefix_symbols, y);
     out.delay_spread = d_echoes.measured().spread;
     out.echo_loss = d_echo_fit.response().loss();
 }
@@ -201,11 +223,19 @@ void frame_demodulator::run(sample_window& frame, const detection& found,
     clean(frame, found, symbols);
     d_timing = find_timing(frame, symbols, d_received);
     d_timing.first += whole_symbols_off(frame, d_timing.first);
+    list_known(found.header, layout);
+    fit_echoes(frame, out);
+    const double centre = found.inverted ? found.frequency + d_offset : -found.frequency - d_offset;
+    // A strong spike blurs the fit, and the fit the spike.
+    for (int round = 0; layout.is_short() && round < 2; ++round) {
+        const bool had_spike = remove_spike(frame, centre);
+        if (!remove_spike(frame, 0) && !had_spike)
+            break;
+        fit_echoes(frame, out);
+    }
     const size_t count = symbols + equaliser::taps - 1;
     frame.read(d_timing.first - equaliser::centre * (1 + d_timing.clock), d_timing.clock, count,
                d_received.resize(count));
-    list_known(found.header, layout);
-    fit_echoes(frame, out);
     train(layout);
     measure_noise(layout, d_equaliser.freedom(), out);
     d_short_error = out.noise_variance;

@@ -46,6 +46,7 @@ private:
     };
 
     void clean(sample_window& frame, const detection& found, size_t symbols);
+    bool remove_spike(sample_window& frame, double frequency);
     int whole_symbols_off(sample_window& frame, double first);
     void list_known(frame_header header, const frame_layout& layout);
     iq_view measure_gains();
@@ -78,6 +79,7 @@ private:
     iq_buffer d_received;
     iq_buffer d_equalised;
     iq_buffer d_at_known;
+    iq_buffer d_unexplained; // of the prefix, by its paths
 };
 
 } // namespace gr::shaping

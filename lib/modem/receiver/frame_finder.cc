@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/frame_finder.h"
 
+#include "modem/fitted_frames.h"
+
 #include <algorithm>
 
 namespace gr::shaping
@@ -45,7 +47,9 @@ void frame_finder::begin(const detection& found)
 {
     const auto used = std::find_if(d_modes->begin(), d_modes->end(),
                                    [&](const mode& each) { return each.id == found.header.mode; });
-    d_mode = found.header.version == format_version && used != d_modes->end() ? &*used : nullptr;
+    const auto layout = used != d_modes->end() ? layout_of(found.header, *used) : std::nullopt;
+    d_mode = layout ? &*used : nullptr;
+    d_symbols = layout ? layout->symbols() : prefix_symbols;
     d_frame = found;
     d_position = found.start;
     d_state = state::awaiting_samples;
@@ -54,6 +58,7 @@ void frame_finder::begin(const detection& found)
 void frame_finder::search_within()
 {
     d_position = d_frame.start + 2 * int64_t{prefix_symbols};
+    d_peeked = 0;
     d_state = state::searching;
 }
 
@@ -65,13 +70,28 @@ bool frame_finder::search(const front_end& signal)
         begin(*found);
     else
         d_position += 2 * int64_t{detector::stretch};
+    d_peeked = 0;
     return true;
+}
+
+bool frame_finder::peek(const front_end& signal)
+{
+    constexpr int64_t least = 16; // symbols; the shortest frame has twice as many after its header
+    const int64_t from = d_position + 2 * d_peeked;
+    const int64_t symbols = (signal.end() - sample_window::needs(from, prefix_symbols)) / 2;
+    if (d_state != state::searching || symbols < least)
+        return false;
+    d_peeked += symbols;
+    const auto found = d_detector.search(signal, from, symbols, d_likely);
+    if (found)
+        begin(*found);
+    return found.has_value();
 }
 
 bool frame_finder::hand_out(const front_end& signal, std::optional<int64_t> stream_end,
                             frame_job& job)
 {
-    const size_t symbols = d_mode != nullptr ? frame_layout(*d_mode).symbols() : prefix_symbols;
+    const size_t symbols = job.symbols = d_symbols;
     const bool complete = signal.end() >= sample_window::needs(d_frame.start, symbols);
     if (!complete && !stream_end && d_mode != nullptr)
         return false;
@@ -93,7 +113,7 @@ bool frame_finder::hand_out(const front_end& signal, std::optional<int64_t> stre
 
 bool frame_finder::follow(const front_end& signal)
 {
-    const auto length = 2 * static_cast<int64_t>(frame_layout(*d_mode).symbols());
+    const auto length = 2 * static_cast<int64_t>(d_symbols);
     const int64_t spread = std::min<int64_t>(2 + length / 5000, 30); // 200 ppm
     if (signal.end() < sample_window::needs(d_frame.start + length + spread, prefix_symbols))
         return false;

@@ -21,6 +21,10 @@ public:
     /// ended, `stream_end` is its last position, and the front end has `trailing_symbols` more.
     bool next(const front_end& signal, std::optional<int64_t> stream_end, frame_job& job);
 
+    /// Once next() has returned false: looks for a header in the samples that are too few for a
+    /// whole search, so that a short burst need not wait for more. True if next() may go on.
+    bool peek(const front_end& signal);
+
     static constexpr size_t trailing_symbols = detector::stretch + 2 * prefix_symbols;
 
     /// No earlier position will be read again.
@@ -45,6 +49,8 @@ private:
     int64_t d_position = 0;
     detection d_frame{};
     const mode* d_mode = nullptr; // of d_frame
+    size_t d_symbols = 0;         // of d_frame
+    int64_t d_peeked = 0;         // symbols from d_position on
     bool d_overlapped = false;    // d_frame may be
     int64_t d_likely = -1;        // where the last successor was expected; only ever compared
 };

@@ -11,6 +11,7 @@ struct frame_job {
     // From the frame finder.
     detection found{};
     const mode* used = nullptr; ///< null if the format is unknown
+    size_t symbols = 0;         ///< in all; those of the prefix if the format is unknown
     bool has_samples = false;
     bool cut_short = false; ///< the stream ended within it
     sample_window window;

@@ -77,11 +77,12 @@ void modem_rx::state::deliver(frame_job& job, const listener& to)
         report.counts = counter.counts();
         return to.frame(report);
     }
-    const auto symbols = static_cast<double>(frame_layout(*job.used).symbols() - 32);
+    const auto symbols = static_cast<double>(job.symbols - 32 - 2 * echoes::reach);
     good_until = report.sample + std::llround(symbols * input.sps);
-    const auto arrival =
-        counter.count_good(job.found.header.counter, static_cast<double>(report.sample) / shortest,
-                           report.carrier_offset);
+    const bool is_fitted = job.found.header.version == fitted_version;
+    const double pace = is_fitted ? shortest / (prefix_symbols * input.sps) : 1;
+    const auto arrival = counter.count_good(
+        report.counter, static_cast<double>(report.sample) / shortest, report.carrier_offset, pace);
     report.counts = counter.counts();
     to.frame(report);
     arrival.packets.read(job.bytes, arrival.follows,
@@ -114,6 +115,8 @@ void modem_rx::push(const sample* samples, size_t count, const listener& to)
         own.signal.push(samples + done, std::min(piece, count - done));
         own.find_frames(std::nullopt, to);
     }
+    while (own.finder.peek(own.signal))
+        own.find_frames(std::nullopt, to);
     own.taken += count;
     own.collect(own.pool.depth(), to);
 }

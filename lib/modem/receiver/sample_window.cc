@@ -34,10 +34,10 @@ const filter_bank& matched_filters()
     return bank;
 }
 
-sample beyond_chance(sample estimate, float variance)
+sample beyond_chance(sample estimate, float variance, float least = 3)
 {
     const float size = std::norm(estimate);
-    return size > 3 * variance ? estimate * (1 - variance / size) : 0;
+    return size > least * variance ? estimate * (1 - variance / size) : 0;
 }
 
 } // namespace
@@ -51,7 +51,9 @@ sample true_mean(moments found, size_t count, size_t symbols)
 
 sample image_share(moments found, size_t symbols)
 {
-    return beyond_chance(found.squares / (2 * found.energy), 0.5F / static_cast<float>(symbols));
+    // Chance in a few symbols is more than most radios have.
+    return beyond_chance(found.squares / (2 * found.energy), 0.5F / static_cast<float>(symbols),
+                         symbols < 2048 ? 16 : 3);
 }
 
 void sample_window::load(const front_end& signal, int64_t start, size_t symbols)

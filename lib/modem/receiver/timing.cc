@@ -14,7 +14,6 @@ namespace gr::shaping
 namespace
 {
 
-constexpr size_t piece = 256;
 constexpr size_t reach = 6; // symbols, to the filters' first zero
 using edge_filter = std::array<float, 2 * reach + 1>;
 
@@ -33,7 +32,8 @@ edge_filter edge_taps(double delay)
 }
 
 // The edges are a - jb and a + jb.
-std::complex<double> spectral_line(sample_window& frame, size_t first, iq_buffer& scratch)
+std::complex<double> spectral_line(sample_window& frame, size_t first, size_t piece,
+                                   iq_buffer& scratch)
 {
     static const std::array<edge_filter, 2> taps = {edge_taps(0), edge_taps(0.5)};
     const iq_view a = scratch.resize(2 * piece);
@@ -45,20 +45,31 @@ std::complex<double> spectral_line(sample_window& frame, size_t first, iq_buffer
     return {measure(a, piece).energy - measure(b, piece).energy, 2 * inner(a, b, piece).real()};
 }
 
+double phase_of(std::complex<double> line)
+{
+    const double cycles = std::arg(line) / two_pi;
+    return std::isfinite(cycles) ? cycles : 0;
+}
+
 } // namespace
 
 timing find_timing(sample_window& frame, size_t symbols, iq_buffer& scratch)
 {
+    const size_t piece = symbols < 2048 ? 64 : 256;
     std::vector<std::complex<double>> peaks(symbols / piece);
     for (size_t i = 0; i < peaks.size(); ++i)
-        peaks[i] = spectral_line(frame, i * piece, scratch);
-    const auto along = [&peaks](double clock) {
-        const std::complex<double> step = std::polar(1.0, -two_pi * clock * piece);
+        peaks[i] = spectral_line(frame, i * piece, piece, scratch);
+    const auto along = [&peaks, piece](double clock) {
+        const std::complex<double> step =
+            std::polar(1.0, -two_pi * clock * static_cast<double>(piece));
         std::complex<double> sum = 0;
         for (size_t i = peaks.size(); i-- > 0;)
             sum = sum * step + peaks[i];
         return sum * std::sqrt(step);
     };
+
+    if (symbols < 512) // too few to tell the clock, and for it to matter
+        return {phase_of(along(0)), 0};
 
     // A window's margin holds only so much drift.
     const double limit = std::min(200e-6, 16 / static_cast<double>(symbols));
@@ -77,8 +88,7 @@ timing find_timing(sample_window& frame, size_t symbols, iq_buffer& scratch)
     const double above = std::abs(along(clock + step));
     if (best > std::max(below, above))
         clock += step * (above - below) / (2 * (2 * best - below - above));
-    const double first = std::arg(along(clock)) / two_pi;
-    return {std::isfinite(first) ? first : 0, clock};
+    return {phase_of(along(clock)), clock};
 }
 
 } // namespace gr::shaping

@@ -17,7 +17,7 @@ struct timing {
 ///
 /// That line comes from the two edges of the band, which carry the same data. So two short filters
 /// pick out the edges, and the phase of one times the other's conjugate is the timing (Godard's
-/// band-edge form). It is summed over pieces of 256 symbols, and the clock offset is the frequency
+/// band-edge form). It is summed over short pieces, and the clock offset is the frequency
 /// at which those sums add up best.
 ///
 /// This needs no known symbols and does not mind shaping. With echoes it is also the timing at

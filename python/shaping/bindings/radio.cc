@@ -89,6 +89,13 @@ modem_tx sender(mode_list modes, const std::string& name, sampling samples, floa
     return modem;
 }
 
+// Between packets, the shortest frames would cost the receiver more than full ones.
+modem_tx fitting(modem_tx modem, bool fit, bool continuous)
+{
+    modem.set_fit(fit, continuous ? 2048 : 0);
+    return modem;
+}
+
 void bind_peaks(py::module& module)
 {
     module.def("after_peak_reduction", [](const array<sample>& x, double limit_db) {
@@ -109,8 +116,12 @@ void bind_peaks(py::module& module)
 
 void bind_modem(py::module& module)
 {
+    py::class_<fitted_parts, std::shared_ptr<fitted_parts>>(module, "FittedParts")
+        .def(py::init<std::vector<nr_base_graph>, std::vector<codec>>());
+
     py::class_<mode>(module, "Mode")
-        .def(py::init<std::string, unsigned, link, size_t, double, bool>())
+        .def(py::init<std::string, unsigned, link, size_t, double, bool,
+                      std::shared_ptr<fitted_parts>, bool, double>())
         .def("data_symbols",
              [](const mode& self, uint16_t counter, const std::string& note) {
                  return written([&](auto& symbols) {
@@ -124,6 +135,7 @@ void bind_modem(py::module& module)
     py::class_<modem_tx>(module, "ModemTx")
         .def(py::init(&sender))
         .def("set_mode", &modem_tx::set_mode)
+        .def("set_fit", &modem_tx::set_fit)
         .def("send",
              [](modem_tx& self, const py::object& packet) {
                  const auto bytes = vector_of(packet);
@@ -198,9 +210,10 @@ void bind_radio(py::module& module)
     bind_transmitter<transmitter>(module, "transmitter",
                                   "PDUs to samples; see shaping.transmitter().")
         .def(py::init([](mode_list modes, const std::string& name, sampling samples,
-                         float amplitude, float peak, bool continuous, size_t padding) {
-            return transmitter::make(sender(std::move(modes), name, samples, amplitude, peak),
-                                     continuous, padding);
+                         float amplitude, float peak, bool continuous, size_t padding, bool fit) {
+            return transmitter::make(
+                fitting(sender(std::move(modes), name, samples, amplitude, peak), fit, continuous),
+                continuous, padding);
         }))
         .def(
             "send",
@@ -218,13 +231,13 @@ void bind_radio(py::module& module)
 
     bind_transmitter<stream_transmitter>(module, "stream_transmitter",
                                          "Bytes to samples; see shaping.stream_transmitter().")
-        .def(
-            py::init([](mode_list modes, const std::string& name, sampling samples, float amplitude,
-                        float peak, bool continuous, size_t padding, double latency) {
-                return stream_transmitter::make(
-                    sender(std::move(modes), name, samples, amplitude, peak), continuous, padding,
-                    latency);
-            }));
+        .def(py::init([](mode_list modes, const std::string& name, sampling samples,
+                         float amplitude, float peak, bool continuous, size_t padding, bool fit,
+                         double latency) {
+            return stream_transmitter::make(
+                fitting(sender(std::move(modes), name, samples, amplitude, peak), fit, continuous),
+                continuous, padding, latency);
+        }));
 
     bind_receiver<receiver>(module, "receiver", "Samples to PDUs; see shaping.receiver().")
         .def(py::init([](mode_list modes, sampling samples, size_t threads) {

@@ -9,8 +9,8 @@ from ..modem.modem import AMPLITUDE, receiving, sending
 from ..modem.modes import DEFAULT_MODE, Mode
 
 
-def _bursts(continuous: bool, padding: int) -> tuple[bool, int]:
-    return flag("continuous", continuous), integer("padding", padding, 0, 1 << 30)
+def _bursts(continuous: bool, padding: int, fit: bool) -> tuple[bool, int, bool]:
+    return flag("continuous", continuous), integer("padding", padding, 0, 1 << 30), flag("fit", fit)
 
 
 def transmitter(
@@ -22,6 +22,7 @@ def transmitter(
     offset: float = 0.0,
     peak: float | None = None,
     modes: Sequence[Mode] = (),
+    fit: bool = False,
 ) -> _native.transmitter:
     """A block that turns PDUs of 1 byte to 1 MiB on its port "in" into complex samples.
 
@@ -35,9 +36,11 @@ def transmitter(
     offset: where the signal's centre lies, in symbol rates.
     peak: sets the level in place of `amplitude`: the size that one sample in 10,000 exceeds.
     modes: further ones from Mode.of(), to change to by name.
+    fit: a frame that is not full is only as long as its packets; if `continuous`, it has at least
+        2048 symbols. It needs 0.5 dB more than the mode's threshold.
     """
     return _native.transmitter(
-        *sending(mode, sps, amplitude, offset, peak, modes), *_bursts(continuous, padding)
+        *sending(mode, sps, amplitude, offset, peak, modes), *_bursts(continuous, padding, fit)
     )
 
 
@@ -51,6 +54,7 @@ def stream_transmitter(
     latency: float = 0.02,
     peak: float | None = None,
     modes: Sequence[Mode] = (),
+    fit: bool = False,
 ) -> _native.stream_transmitter:
     """A block that turns a stream of bytes into complex samples, and ends after the last.
 
@@ -59,7 +63,7 @@ def stream_transmitter(
     """
     return _native.stream_transmitter(
         *sending(mode, sps, amplitude, offset, peak, modes),
-        *_bursts(continuous, padding),
+        *_bursts(continuous, padding, fit),
         real("latency, in seconds,", latency, 0, 3600),
     )
 

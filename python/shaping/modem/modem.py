@@ -104,6 +104,7 @@ class Frame:
     """Empty, "undecodable", "truncated", or "unknown_format" for a mode that is not known."""
     mode: str
     counter: int
+    """Of a fitted frame that is not good, only its last 4 bits."""
     snr_db: float
     """Of the data symbols; of the header, if the frame is truncated or of unknown format."""
     carrier_offset: float
@@ -138,7 +139,10 @@ class Frame:
 
 
 class ModemTx:
-    """The transmitter without a flowgraph. Join what send() and flush() return, in order."""
+    """The transmitter without a flowgraph. Join what send() and flush() return, in order.
+
+    The arguments are those of transmitter().
+    """
 
     def __init__(
         self,
@@ -148,8 +152,10 @@ class ModemTx:
         offset: float = 0.0,
         peak: float | None = None,
         modes: Sequence[Mode] = (),
+        fit: bool = False,
     ) -> None:
         self._modem = _native.ModemTx(*sending(mode, sps, amplitude, offset, peak, modes))
+        self._modem.set_fit(arguments.flag("fit", fit), 0)
         self._modes = with_own([*with_own(modes), mode_named(mode, with_own(modes))])
         self._lock = threading.Lock()
 

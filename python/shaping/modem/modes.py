@@ -14,16 +14,19 @@ import numpy as np
 from .. import _native
 from ..arguments import integer, real
 from ..link.codes.ldpc import FRAMES
+from ..link.codes.nr import native_graph
 from ..link.constellations.quadrant import Quadrant
 from ..link.link import Link
 from ..link.planning.layout import Word
-from ..link.planning.square_layout import SquareLayout
+from ..link.planning.square_layout import SquareLayout, steered_on
 from ..matchers.b2b.design import B2B
 from ..targets.maxwell_boltzmann import maxwell_boltzmann
 
 DEFAULT_MODE = "qam64-4.0"
 HEAD_SYMBOLS = 176
 ROLL_OFF = 0.25
+FITTED_MARGIN_DB = 0.5
+"""Above their mode's threshold, fitted frames arrive."""
 USER_IDS = range(_native.FIRST_USER_MODE, 128)
 
 _PILOT_SPACINGS = {4: 36, 16: 45, 64: 60, 256: 81, 1024: 90}
@@ -165,13 +168,32 @@ class Mode:
         else:
             coding = self.link.codec_for(np.array(self.distribution) / sum(self.distribution))
         limit = math.inf if self.peak_limit_db is None else self.peak_limit_db
-        return _native.Mode(self.name, self.id, coding, self.pilot_spacing, limit, self.spins)
+        shaped = self.matcher != "uniform" and self.peak_limit_db is None
+        fitted = _fitted_parts(), shaped, self._fitted_snr_db()
+        return _native.Mode(
+            self.name, self.id, coding, self.pilot_spacing, limit, self.spins, *fitted
+        )
+
+    def _fitted_snr_db(self) -> float:
+        """At which fitted frames must arrive, with any distortion counted as noise."""
+        threshold_db = self.threshold_db
+        if self.peak_limit_db is not None:
+            threshold_db = math.nan if self.reported_db is None else self.reported_db
+        if math.isnan(threshold_db):  # no link does better
+            threshold_db = 10 * math.log10(2**self.bits_per_symbol - 1) + 0.5
+        return threshold_db + FITTED_MARGIN_DB
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("link", "codec")}
 
     def __str__(self) -> str:
         return self.name
+
+
+@cache
+def _fitted_parts() -> _native.FittedParts:
+    matchers = [steered_on(amplitudes).codec for amplitudes in (2, 4, 8, 16)]
+    return _native.FittedParts([native_graph(1), native_graph(2)], matchers)
 
 
 def _from_row(row: dict[str, str], is_rung: bool) -> Mode:
