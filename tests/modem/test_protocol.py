@@ -7,7 +7,7 @@ import math
 import random
 
 import pytest
-from gnuradio.shaping.modem.station.protocol import ABILITIES, SILENCE_SYMBOLS, Protocol, State
+from gnuradio.shaping.modem.station.protocol import SILENCE_SYMBOLS, Protocol, State
 from gnuradio.shaping.modem.station.rates import Rung
 from gnuradio.shaping.modem.station.report import Report
 from gnuradio.shaping.modem.station.streams import WIDE_WINDOW, WINDOW
@@ -256,7 +256,7 @@ def test_an_ability_is_used_only_while_the_other_end_announces_it():
     assert end.outgoing.window == WINDOW
     for peer, abilities, window in ((2, 0xFF, WIDE_WINDOW), (3, 0, WINDOW)):
         end.hear("0 dB", 9, Report(peer, 1, 0, 0, 0, 0, 9, (), abilities).packed(), [])
-        assert (end.outgoing.window, end.peer_abilities) == (window, ABILITIES & abilities)
+        assert (end.outgoing.window, end.peer_abilities) == (window, 1 & abilities)
 
 
 @pytest.mark.parametrize(("snr_db", "state"), [(8, State.LINKED), (25, State.SILENT)])

@@ -86,6 +86,18 @@ def test_a_lone_packet_waits_for_one_short_frame_at_most():
     assert np.median(waits) < 7500 and max(waits) < 13_500
 
 
+def test_small_packets_and_reports_take_fitted_frames():
+    link = Stations(512)
+    link.run(100_000, 20)
+    link.ends[0].send(b"ping")
+    start = link.steps
+    while not link.got[0]:
+        link.step(20)
+    assert (link.steps - start) * 256 < 3000 and len(link.ends[1].last_frame.symbols) < 1024
+    link.run(5000, 20)
+    assert len(link.ends[0].last_frame.symbols) < 1024 and link.got[0] == [b"ping"]
+
+
 def test_the_signal_is_steady_its_reports_are_no_data_and_its_echo_is_ignored():
     station = shaping.Station()
     samples = np.concatenate([station.transmit(count) for count in (0, 1, 99_999, 200_000)])

@@ -16,7 +16,8 @@ BEACON_SYMBOLS = 16_000
 """The longest gap between two frames."""
 SILENCE_SYMBOLS = 72_000
 """Without a good frame for this long, the other end counts as gone. It is two of the longest."""
-ABILITIES = Ability.WIDE_WINDOW
+FITTED_SYMBOLS = 1024
+"""The shortest frame. No more than a report answers for then pass during the longest."""
 _FADE_SYMBOLS = 3_000_000  # for which frames that are too fast for the SNR put the silence off
 _UNFED_SYMBOLS = 4_000_000  # sent while nothing at all is received
 _MOST_UNANSWERED = 1 << 13  # frames; far fewer than their numbers wrap in
@@ -52,9 +53,15 @@ class Protocol:
     so any earlier one that it does not list is lost."""
 
     def __init__(
-        self, rungs: Sequence[Rung], limit: int, identity: int = 0, start: int = 0
+        self,
+        rungs: Sequence[Rung],
+        limit: int,
+        identity: int = 0,
+        start: int = 0,
+        fit: bool = False,
     ) -> None:
-        """`start` is the first frame's number, and the first byte's."""
+        """`start` is the first frame's number, and the first byte's. `fit` offers fitted frames."""
+        self._abilities = Ability.WIDE_WINDOW | (Ability.FITTED_FRAMES if fit else Ability.NONE)
         self.identity = identity or 1 + secrets.randbelow(2**32 - 1)
         self.control, self.outgoing = RateControl(rungs), Outgoing(limit, start)
         self.state, self.rung = State.CALLING, self.control.pick(0, 0)
@@ -82,23 +89,26 @@ class Protocol:
         return alone and self._since_echo <= SILENCE_SYMBOLS
 
     def next_frame(self) -> Outbound | None:
-        """None if there is nothing to say; then call idle()."""
+        """None if there is nothing to say; then call idle(), as after a fitted frame."""
         sends = self.state in (State.LINKED, State.CALLING)
         waiting = self.outgoing.waiting if sends else 0
         if not (waiting or self._owes_report or self._gap >= BEACON_SYMBOLS):
             return None
-        self.rung = self.control.pick(waiting, self.outgoing.tries if waiting else 0)
+        fit = Ability.FITTED_FRAMES in self.peer_abilities and self.state == State.LINKED
+        self.rung = self.control.pick(waiting, self.outgoing.tries if waiting else 0, fit)
         segments = self.outgoing.take(self.rung.room - NOTE_BYTES) if waiting else []
         heard, floor = (self._last_heard, self._history, self.snr_db), self.outgoing.announced
         offsets = tuple(segment.start for segment in segments)
-        report = Report(self.identity, self._peer, self._frame, floor, *heard, offsets, ABILITIES)
+        report = Report(
+            self.identity, self._peer, self._frame, floor, *heard, offsets, self._abilities
+        )
         packets = list(map(self.outgoing.content, segments))
         sent = _Sent(self._frame, self._clock, self.rung, segments, floor, not self._peer)
         self._unanswered.append(sent)
         if len(self._unanswered) > _MOST_UNANSWERED:
             self._take_back(self._unanswered.popleft())
         self._frame += 1
-        self.idle(self.rung.symbols)
+        self.idle(0 if self.rung.is_fitted else self.rung.symbols)
         self._gap, self._owes_report = 0, False
         return Outbound(self.rung, report.packed(), packets)
 
@@ -172,7 +182,7 @@ class Protocol:
             self._unanswered.clear()
             self.outgoing.drop_all_sent()
         self._peer, self._incoming = report.sender, Incoming(report.floor)
-        self.peer_abilities = ABILITIES & report.abilities
+        self.peer_abilities = self._abilities & report.abilities
         self.outgoing.window = WIDE_WINDOW if Ability.WIDE_WINDOW in self.peer_abilities else WINDOW
         self._last_heard, self._history, self.snr_db = report.frame - 1, 0, -math.inf
 
@@ -201,7 +211,8 @@ class Protocol:
                 self._take_back(sent)
                 continue
             self.lost_frames += not arrived
-            settled.append((sent.rung, arrived))
+            if not sent.rung.is_fitted:  # its threshold is not the rung's
+                settled.append((sent.rung, arrived))
             if arrived:
                 self.outgoing.confirm(sent.floor)
             for segment in sent.segments:

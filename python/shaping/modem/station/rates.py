@@ -4,17 +4,18 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arguments import choice
-from ..modes import Mode, mode_named, modes
+from ..modes import FITTED_MARGIN_DB, Mode, mode_named, modes
 from .margins import Fading, MeanSnr, Shortfall
 
 _LEAST_MARGIN = 0.1  # dB, as are the next two
 _RETRY_MARGIN = 1.5  # for each try after the second
 _REPORT_MARGIN = 3.0  # a frame without data gains nothing by a faster mode
+_FITTED_SHARE = 0.6  # of a frame; more is hardly shorter when fitted
 _MOST_LESSONS = 4096  # that wait; far more than a round trip has
 
 
@@ -29,6 +30,8 @@ class Rung:
     """Bytes in a frame."""
     is_short: bool
     symbols: int
+    is_fitted: bool = False
+    """The frame is only as long as its content."""
 
     @property
     def rate(self) -> float:
@@ -125,14 +128,18 @@ class RateControl:
             met_db = reports[math.ceil(count * len(reports) / len(settled)) - 1]
             self._outcomes.append((met_db - rung.needs_db, arrived))
 
-    def pick(self, waiting: int, tries: int) -> Rung:
-        """For that many bytes, which have been lost that often."""
+    def pick(self, waiting: int, tries: int, fit: bool = False) -> Rung:
+        """For that many bytes, which have been lost that often. With `fit` it may be fitted."""
         while self._new_reports:
             self._study(*self._new_reports.popleft())
         while self._outcomes:
             self._shortfall.learn(*self._outcomes.popleft())
         usable = self._forecast() - self._fading.margin_db - _RETRY_MARGIN * max(tries - 1, 0)
         usable -= self._shortfall.draw() if waiting and not tries else self._shortfall.quantile(0.9)
+        if fit:
+            rung = self._fastest(usable - (FITTED_MARGIN_DB if waiting else _REPORT_MARGIN))
+            if waiting < _FITTED_SHARE * rung.room:
+                return replace(rung, is_fitted=True)
         short = next((rung for rung in self._short if rung.needs_db <= usable), None)
         if short is None or waiting > 2 * short.room:
             return self._fastest(usable)

@@ -22,6 +22,7 @@ class Ability(enum.IntFlag):
 
     NONE = 0
     WIDE_WINDOW = 1
+    FITTED_FRAMES = 2
 
 
 class Report(NamedTuple):

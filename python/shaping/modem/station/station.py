@@ -13,7 +13,7 @@ from ...arguments import Samples
 from ..modem import AMPLITUDE, Frame, sending
 from ..modes import Mode, mode_named
 from .backlog import Backlog
-from .protocol import Protocol, State
+from .protocol import FITTED_SYMBOLS, Protocol, State
 from .rates import ladder, rungs_of
 from .reception import Found, Reception
 
@@ -68,11 +68,11 @@ class Station:
             raise ValueError("modes must be a list such as ['qpsk-1.0', 'qam16-2.4'], or None")
         chosen = list(map(mode_named, modes or ladder("mean" if peak is None else "peak")))
         limit = arguments.integer("queue_bytes", queue_bytes, 1, 1 << 30)
-        self._protocol = Protocol(rungs_of(chosen, peak is not None), limit)
+        self._protocol = Protocol(rungs_of(chosen, peak is not None), limit, fit=True)
         self._sender = _native.ModemTx(*sending(chosen[0], sps, AMPLITUDE, 0, peak, chosen))
         self._receiver = Reception(sps, threads, chosen)
         self._backlog = Backlog(queue_seconds, sample_rate, sps)
-        self._refused = 0
+        self._refused, self._sps = 0, sps
         self._samples = np.zeros(0, np.complex64)
         self._lock, self._sending = threading.Lock(), threading.Lock()
         self._last_frame: Frame | None = None
@@ -119,7 +119,12 @@ class Station:
         self._sender.set_mode(frame.rung.name)
         for packet in frame.packets:
             self._sender.send(packet)
-        return self._sender.frame(frame.note)
+        self._sender.set_fit(frame.rung.is_fitted, FITTED_SYMBOLS)
+        samples = self._sender.frame(frame.note)
+        if frame.rung.is_fitted:
+            with self._lock:
+                self._protocol.idle(round(len(samples) / self._sps))
+        return samples
 
     def receive(self, samples: ArrayLike, wait: bool = True) -> list[bytes]:
         """Takes the next samples, in a piece of any size, and returns the packets they complete.
