@@ -15,6 +15,7 @@ SLOW = (
     "regression",
     "channels",
     "echoes",
+    "fitted",
     "radios",
     "floors",
     "peaks",

@@ -2,8 +2,10 @@
 """A slow link and transmitter that follow docs/link.md and docs/frames.md."""
 
 import zlib
+from types import SimpleNamespace
 
 import numpy as np
+from gnuradio import shaping
 from gnuradio.filter import firdes
 
 from .second_implementation import mix
@@ -139,6 +141,49 @@ def frame_around(mode, counter, data, version=1):
     ]
     turn = 1j ** (mix(5 << 32, counter) >> 62)
     return turn * np.concatenate([*head, np.c_[groups, pilots].ravel()])
+
+
+def fitted_link(quarters, symbols, bits, shaped):
+    limits = (5, 10, 17, 25) if shaped else (6, 12, 18, 26)
+    levels = 1 + sum(quarters > limit for limit in limits)
+    n, size = 2 * levels * symbols, 1 << levels - 1
+    words = -(-(n - symbols if shaped else bits) // 8448)
+    k = (n - symbols) // words if shaped else -(-bits // words)
+    word = shaping.NrLdpc(k, -(-n // words), 1 if shaped else None)
+
+    def encode(data):
+        unsent_first = np.roll(data, words * word.unsent)
+        return word.encode(unsent_first.reshape(-1, words).T).T.ravel()[:n]
+
+    code = SimpleNamespace(encode=encode)
+    link = SimpleNamespace(
+        symbols=symbols, fec=code, constellation=None, quadrant=None, design=None
+    )
+    link.bit_order, link.distribution, link.bits = range(levels), np.ones(size) / size, k * words
+    if shaped:
+        m, target = (
+            bits - k * words + n - 2 * symbols,
+            shaping.maxwell_boltzmann(size, parameter=size**-2),
+        )
+        link.design = shaping.B2B(target, 2 * symbols, m, overflow="steer")
+        blocks = -(-65536 // (2 * symbols))
+        tried = link.design.encode(sequence(17 << 32, blocks * m).reshape(blocks, m))
+        link.distribution = (np.bincount(tried.ravel(), minlength=size) + 1) / (tried.size + size)
+        link.bit_order, link.bits = range(levels)[::-1], bits
+    return link
+
+
+def fitted_frame(mode, counter, fragments, rate, size):
+    count, field = 16 + size % 16 << size // 16 + 1, rate << 11 | size << 4 | counter % 16
+    least = -(-32 * count // (rate + 1))
+    pilots = 4 + least // 48
+    own = SimpleNamespace(id=mode.id, pilot_spacing=-(-least // pilots))
+    shaped = mode.matcher != "uniform" and mode.peak_limit_db is None and rate >= 5
+    link = fitted_link(rate + 1, pilots * own.pilot_spacing, 8 * count, shaped)
+    body = (counter.to_bytes(2, "big") + fragments).ljust(count - 4, b"\0")
+    bits = bits_of(body + (zlib.crc32(body) ^ (2 << 23 | mode.id << 16 | field)).to_bytes(4, "big"))
+    payload = np.pad(bits ^ sequence((3 << 32) + field, len(bits)), (0, link.bits - len(bits)))
+    return frame_around(own, field, link_symbols(link, payload), 2)
 
 
 def fragment(data, first=True, last=True):
