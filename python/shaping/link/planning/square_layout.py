@@ -9,9 +9,9 @@ from typing import Any
 
 from ... import _native
 from ...arguments import Floats
+from ...matchers.b2b.design import B2B
 from ...matchers.design import Design
 from ...matchers.ess import ESS
-from ...matchers.steered.design import Steered
 from ...targets.maxwell_boltzmann import maxwell_boltzmann
 from ..codes.code import Code
 from ..codes.ldpc import FRAMES, data_bits
@@ -70,7 +70,7 @@ class SquareLayout(Layout):
 
 
 @cache
-def steered_on(amplitudes: int) -> Steered:
+def steered_on(amplitudes: int) -> B2B:
     """The design that all sizes on square QAM are made from."""
     return steered(tuple(maxwell_boltzmann(amplitudes, parameter=1 / amplitudes**2)))
 
