@@ -43,6 +43,7 @@ public:
         uint8_t* bits;
         float gain = 1; ///< the ratios count this many times
         attempt result{};
+        float* posterior = nullptr; ///< if set, it gets the word's last ratios in place of `bits`
     };
 
     /// See ldpc::decode() for `patience`.

@@ -144,6 +144,20 @@ private:
         }
     }
 
+    void unload_ratios(size_t slot, float* ratios) const
+    {
+        const word_layout& layout = d_code.layout;
+        const ptrdiff_t slots = d_code.slots;
+        for (const decoder::run run : d_code.inputs) {
+            const int8_t* from = d_beliefs + run.belief + slot;
+            for (ptrdiff_t i = 0, item = run.item; i < run.count; ++i, item += run.item_step)
+                if (static_cast<size_t>(item) < layout.n())
+                    ratios[item] = static_cast<float>(from[i * slots]) * (-1 / decoder::scale);
+        }
+        for (const uint32_t position : layout.repeats)
+            ratios[position] = ratios[layout.sources[layout.sent[position]]];
+    }
+
     // Eight bits cannot make a belief so certain that several checks do not overturn it.
     bool zeros_stand(size_t slot) const
     {
@@ -165,7 +179,10 @@ private:
                 return;
             frame->result.ok = solved && zeros_stand(slot);
             frame->result.trapped = checks.trapped;
-            unload(slot, frame->bits);
+            if (frame->posterior != nullptr)
+                unload_ratios(slot, frame->posterior);
+            else
+                unload(slot, frame->bits);
             d_busy &= ~only(slot);
         });
     }

@@ -270,6 +270,23 @@ void ldpc::decode_words(const float* llr, size_t count, uint8_t* bits, decoding*
     }
 }
 
+decoding ldpc::soften(const float* llr, float* posterior, int patience) const
+{
+    const size_t length = d_parts->code->layout.n();
+    thread_local std::vector<float> rows;
+    rows.resize(d_words * length);
+    deinterleave(llr, n(), d_words, length, rows.data());
+    frame_list frames;
+    for (size_t at = 0; at < rows.size(); at += length)
+        frames.push_back({&rows[at], nullptr, 1, {}, &rows[at]});
+    d_parts->fast.decode(frames, d_max_iterations, patience);
+    interleave(rows.data(), d_words, length, n(), posterior);
+    decoding all{true, 0};
+    for (const layered_decoder::frame& frame : frames)
+        all = {all.ok && frame.result.ok, std::max(all.iterations, frame.result.iterations)};
+    return all;
+}
+
 decoding ldpc::decode_unscaled(const float* values, uint8_t* bits) const
 {
     thread_local std::vector<float> llr;

@@ -118,6 +118,10 @@ public:
     void decode_batch(const float* llr, size_t frames, uint8_t* bits, decoding* results,
                       const data_check& is_possible = {}) const;
 
+    /// Runs the fast decoder once, and writes what it then believes of each of the word's n bits,
+    /// as a ratio. That serves a turbo receiver.
+    decoding soften(const float* llr, float* posterior, int patience) const;
+
     /// For values that are proportional to the ratios by any factor, such as BPSK symbols.
     decoding decode_unscaled(const float* values, uint8_t* bits) const;
 
