@@ -24,7 +24,7 @@ def scattered(rng):
 def excess_db(paths, samples, link_db, rng):
     """To 0.1 dB, with a carrier offset of up to 8 %."""
     heard = shifted(paths.passed(samples), rng.uniform(-0.04, 0.04))
-    low, high, ideal_db = -0.8, 12.0, paths.needed_db(link_db)
+    low, high, ideal_db = -6.4, 6.4, paths.needed_db(link_db)
     while high - low > 0.11:
         middle = (low + high) / 2
         frames = receive(at_snr(rng, heard, ideal_db + middle), threads=1)
@@ -56,12 +56,16 @@ def run():
 def speeds(link_db):
     samples, _ = frames_of(MODE.name, 100)
     jobs = {}
-    for name in ("no echo", "tdl-c300", "etu"):
+    for name, margin_db in (("no echo", 2), ("etu", 2), ("etu", -0.5)):
         rng = np.random.default_rng(1)
         paths = Paths(np.zeros(1), np.ones(1)) if name == "no echo" else Paths.drawn(name, rng)
-        heard = at_snr(rng, paths.passed(samples), paths.needed_db(link_db + 2.5))
+        heard = at_snr(rng, paths.passed(samples), paths.needed_db(link_db + margin_db))
         receiver = shaping.ModemRx(threads=1)
-        jobs[name] = (lambda heard=heard, receiver=receiver: receiver.feed(heard), len(heard))
+        jobs[f"{name}, {margin_db:+} dB"] = (
+            lambda heard=heard, receiver=receiver: receiver.feed(heard),
+            len(heard),
+        )
     rates = measure.rates(jobs)
-    for name in list(jobs)[1:]:
-        measure.report(name, rates[name], rates["no echo"], "MS/s", "no echo")
+    plain, *others = jobs
+    for name in others:
+        measure.report(name, rates[name], rates[plain], "MS/s", plain)

@@ -45,6 +45,14 @@ def test_the_strongest_path_may_lie_anywhere(gains, swapped, rng):
         assert frame.carrier_offset == pytest.approx(-0.06 if swapped else 0.06, abs=1e-4)
 
 
+@pytest.mark.parametrize("name", ["qam16-2.4", "qam64-4.0-uniform", "qam64-4.0", "qam64-4.0-peak"])
+def test_the_decoders_help_beats_any_linear_equaliser(name, rng, simd):
+    samples, packets = frames_of(name, 2)
+    paths = Paths(np.array([0, 7.3, 19]), np.array([1, 0.7j, 0.5]))
+    snr_db = paths.needed_db(MODES[name].threshold_db - 0.5)
+    assert packets_of(receive(at_snr(rng, shifted(paths.passed(samples), 0.01), snr_db))) == packets
+
+
 def test_more_power_never_hurts_in_a_deep_notch(rng):
     samples, packets = frames_of("qam64-4.0", 3)
     heard = Paths(np.array([0, 25]), np.array([1, 0.995])).passed(samples)
@@ -58,7 +66,7 @@ def test_a_clean_channel_reports_no_echo(snr_db, rng):
     assert len(frames) == 50 and sum(frame.delay_spread > 0 for frame in frames) <= 1
 
 
-@pytest.mark.parametrize(("delay", "gain", "snr_db"), [(20, 0.95, 15), (300, 0.35, 30)])
+@pytest.mark.parametrize(("delay", "gain", "snr_db"), [(20, 0.95, 14), (300, 0.35, 30)])
 def test_echoes_are_named_as_the_cause(delay, gain, snr_db, rng):
     paths = Paths(np.array([0, delay]), np.array([1, gain]))
     frame = receive(at_snr(rng, paths.passed(frames_of("qam64-4.0", 2)[0]), snr_db))[1]

@@ -12,7 +12,7 @@ from support.modem import MODES, at_snr, frames_of, packets_of, receive
 LINK_THRESHOLD = 12.43  # of qam64-4.0
 
 
-@pytest.mark.parametrize(("impairments", "loss"), [("offsets", 0.4), ("all", 1.7)])
+@pytest.mark.parametrize(("impairments", "loss"), [("offsets", 0.4), ("all", 1.45)])
 def test_the_modem_loses_little_and_shaping_still_gains(impairments, loss):
     def lost(name, count, snr_db):
         samples, _ = frames_of(name, count)

@@ -123,4 +123,23 @@ void carrier_track::undo(const frame_layout& layout, iq_view body, iq_view data)
     }
 }
 
+void carrier_track::redo(const frame_layout& layout, const sample* known, const sample* data,
+                         iq_view frame) const
+{
+    const auto gain = [this](size_t knot) { return d_phases[knot] * d_level.at(knot); };
+    for (size_t i = 0; i < prefix_symbols; ++i)
+        frame.set(i, known[i] * gain(knot_of(i)));
+    for (size_t group = 0; group < layout.pilots; ++group) {
+        const iq_view to = frame + layout.group_start(group);
+        for (size_t i = 0; i < layout.spacing; ++i)
+            to.set(i, *data++);
+        to.set(layout.spacing, known[prefix_symbols + group]);
+        const sample before = gain(prefix_knots + group - 1);
+        const sample step =
+            (gain(prefix_knots + group) - before) / static_cast<float>(layout.spacing + 1);
+        ramp(to, layout.spacing + 1, before + step, step, to);
+    }
+    rotate(frame, layout.symbols(), 0, d_frequency);
+}
+
 } // namespace gr::shaping

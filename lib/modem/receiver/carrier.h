@@ -33,6 +33,10 @@ public:
     /// `body`.
     void undo(const frame_layout& layout, iq_view body, iq_view data) const;
 
+    /// The reverse, for a whole frame with its known symbols.
+    void redo(const frame_layout& layout, const sample* known, const sample* data,
+              iq_view frame) const;
+
 private:
     static constexpr size_t prefix_piece = 16; // symbols that share a knot
     static constexpr size_t prefix_knots = prefix_symbols / prefix_piece;

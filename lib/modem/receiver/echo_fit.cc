@@ -66,22 +66,16 @@ void echo_fit::find_residual(two_phases& signal, const echoes& channel)
 {
     const fft& plan = fft::of_size(size);
     const std::array residual = {d_residual[0].resize(size), d_residual[1].resize(size)};
-    const iq_view symbols = d_symbols.resize(size), work = d_work.resize(size);
+    const iq_view symbols = d_symbols.resize(size);
     // Made for less noise, the equaliser would ring for longer than the signal lasts.
     d_response.set(channel, std::max(channel.noise_variance, 0.01F), plan);
     signal.transform(plan, ptrdiff_t{two_phases::lead} - ptrdiff_t{origin}, residual);
-    const auto take_away = [&](iq_view spectrum) {
-        ramp(spectrum, size, -float{size}, 0, work);
-        for (const size_t which : {0, 1})
-            multiply(d_response.channel(which), work, residual[which], size, true);
-    };
-    take_away(d_known_spectrum.start());
-    for (const size_t which : {0, 1})
-        multiply(d_response.equaliser(which), residual[which], symbols, size, which > 0);
+    d_response.take_away(d_known_spectrum.start(), residual);
+    d_response.equalise(residual, symbols);
     plan.backward(symbols);
     clear(symbols + origin, channel.known);
     plan.forward(symbols);
-    take_away(symbols);
+    d_response.take_away(symbols, residual);
     for (const iq_view each : residual) {
         plan.backward(each);
         ramp(each, size, 1.0F / size, 0, each);
@@ -92,7 +86,7 @@ void echo_fit::find_residual(two_phases& signal, const echoes& channel)
 double echo_fit::turn(two_phases& signal, size_t count)
 {
     const float middle = static_cast<float>(count) / 2;
-    const iq_view model = d_work.start();
+    const iq_view model = d_symbols.start();
     double slope = 0, weight = 1e-30;
     for (const size_t which : {0, 1}) {
         const iq_view y = signal.phase(which) + two_phases::lead;

@@ -46,7 +46,7 @@ private:
     iq_buffer d_known;   // as it lies in the transform
     iq_buffer d_symbols; // the same with estimates around it
     std::array<iq_buffer, 2> d_residual;
-    iq_buffer d_known_spectrum, d_work;
+    iq_buffer d_known_spectrum;
     std::array<number, echoes::places> d_overlaps{}; // of the known signal with itself, shifted
     std::vector<std::array<double, 2 * echoes::places>> d_factor; // real, then imaginary parts
 };

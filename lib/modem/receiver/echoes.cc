@@ -10,6 +10,16 @@
 namespace gr::shaping
 {
 
+void transform_part(const fft& plan, iq_view values, size_t count, ptrdiff_t first, iq_view out)
+{
+    const ptrdiff_t from = std::max<ptrdiff_t>(first, 0);
+    const ptrdiff_t end =
+        std::min(first + static_cast<ptrdiff_t>(plan.size()), static_cast<ptrdiff_t>(count));
+    clear(out, plan.size());
+    copy(values + from, end - from, out + (from - first));
+    plan.forward(out);
+}
+
 void two_phases::read(sample_window& window, double first, double clock, size_t symbols)
 {
     const auto last = static_cast<double>(window.size() - sample_window::margin - pulse_reach - 2);
@@ -28,14 +38,8 @@ void two_phases::retune(double frequency, double still)
 
 void two_phases::transform(const fft& plan, ptrdiff_t first, const std::array<iq_view, 2>& out)
 {
-    const ptrdiff_t from = std::max<ptrdiff_t>(first, 0);
-    const ptrdiff_t end =
-        std::min(first + static_cast<ptrdiff_t>(plan.size()), static_cast<ptrdiff_t>(d_size));
-    for (const size_t which : {0, 1}) {
-        clear(out[which], plan.size());
-        copy(phase(which) + from, end - from, out[which] + (from - first));
-        plan.forward(out[which]);
-    }
+    for (const size_t which : {0, 1})
+        transform_part(plan, phase(which), d_size, first, out[which]);
 }
 
 echoes::profile echoes::measured() const
@@ -83,6 +87,18 @@ void echoes::combine(sample_window& window, sample_window& out) const
     }
 }
 
+void echo_response::take_away(iq_view symbols, const std::array<iq_view, 2>& phases)
+{
+    for (const size_t which : {0, 1})
+        multiply(d_channel[which].start(), symbols, phases[which], d_size, true);
+}
+
+void echo_response::equalise(const std::array<iq_view, 2>& phases, iq_view symbols)
+{
+    for (const size_t which : {0, 1})
+        multiply(d_equaliser[which].start(), phases[which], symbols, d_size, which > 0);
+}
+
 void echo_response::set(const echoes& channel, float noise, const fft& plan)
 {
     const size_t size = plan.size();
@@ -112,8 +128,8 @@ void echo_response::set(const echoes& channel, float noise, const fft& plan)
         const float weight = scale / (gain + noise);
         power += scale * gain;
         missed += noise * weight;
-        h[0].set(i, scale * first);
-        h[1].set(i, scale * second);
+        h[0].set(i, -first);
+        h[1].set(i, -second);
         c[0].set(i, weight * std::conj(c[0][i]));
         c[1].set(i, weight * std::conj(c[1][i]));
     }

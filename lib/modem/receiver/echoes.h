@@ -8,6 +8,9 @@
 namespace gr::shaping
 {
 
+/// The spectrum of the values from index `first` on. Those outside 0 to `count` are taken as 0.
+void transform_part(const fft& plan, iq_view values, size_t count, ptrdiff_t first, iq_view out);
+
 /// The matched filter's output at each symbol and half a symbol later, from `lead` symbols before a
 /// frame to as far after those asked for, if the window reaches so far.
 class two_phases
@@ -24,7 +27,7 @@ public:
     /// Takes out a carrier offset, in cycles a symbol. The phase at symbol `still` stays.
     void retune(double frequency, double still);
 
-    /// The spectra of the values from index `first` on. Those that are not here count as 0.
+    /// transform_part() of both.
     void transform(const fft& plan, ptrdiff_t first, const std::array<iq_view, 2>& out);
 
 private:
@@ -69,10 +72,11 @@ class echo_response
 public:
     void set(const echoes& channel, float noise, const fft& plan);
 
-    /// From the symbols to a phase, and from a phase to the symbols. Each is divided by the size of
-    /// the transform, for the way back.
-    iq_view channel(size_t phase) { return d_channel[phase].start(); }
-    iq_view equaliser(size_t phase) { return d_equaliser[phase].start(); }
+    /// Takes what symbols make of both phases out of those. All are spectra.
+    void take_away(iq_view symbols, const std::array<iq_view, 2>& phases);
+
+    /// The symbols' spectrum comes out divided by its size, for the way back.
+    void equalise(const std::array<iq_view, 2>& phases, iq_view symbols);
 
     /// The variance of the equaliser's error, at unit gain.
     float error() const { return d_error; }
@@ -80,8 +84,8 @@ public:
     float loss() const { return d_loss; }
 
 private:
-    std::array<iq_buffer, 2> d_channel, d_equaliser;
-    iq_buffer d_half_step; // the spectrum of the pulse, half a symbol off
+    std::array<iq_buffer, 2> d_channel, d_equaliser; // the first with its sign turned
+    iq_buffer d_half_step;                           // the spectrum of the pulse, half a symbol off
     size_t d_size = 0;
     float d_error = 0, d_loss = 1;
 };

@@ -12,13 +12,18 @@ namespace gr::shaping
 namespace
 {
 
-// Iterations without progress after which the decoder gives up. Below capacity only a wrong
-// estimate of the noise leaves any hope, and then progress is quick.
-int patience(const link& coding, float noise_variance, bool fades)
+bool is_below_capacity(const link& coding, float noise_variance)
 {
     const double rate =
         static_cast<double>(coding.payload_bits()) / static_cast<double>(coding.symbols());
-    return !fades && std::log2(1 + 1 / noise_variance) < rate ? 2 : 10;
+    return !(std::log2(1 + 1 / noise_variance) < rate);
+}
+
+// Iterations without progress after which the decoder gives up. Past capacity only a wrong
+// estimate of the noise leaves any hope, and then progress is quick.
+int patience(const link& coding, float noise_variance, bool fades)
+{
+    return fades || is_below_capacity(coding, noise_variance) ? 10 : 2;
 }
 
 } // namespace
@@ -31,9 +36,10 @@ void frame_decoder::demap(const link& coding, const frame_layout& layout, const 
         return coding.demap(symbols, noise_variance, d_llr.data());
     d_variances.resize(coding.symbols());
     const float added = std::max(noise_variance - d_frame.noise_variance, 0.0F);
+    const float kept = std::min(noise_variance / d_frame.noise_variance, 1.0F);
     for (size_t group = 0; group < layout.pilots; ++group)
         std::fill_n(&d_variances[group * layout.spacing], layout.spacing,
-                    d_frame.group_noise[group] + added);
+                    kept * d_frame.group_noise[group] + added);
     coding.demap_varying(symbols, d_variances.data(), d_llr.data());
 }
 
@@ -62,6 +68,58 @@ float frame_decoder::exact_noise(link& coding, const std::vector<sample>& symbol
     return std::max((total(2) / total(0) - excess * excess) / std::norm(1 + excess), 1e-5F);
 }
 
+// Decodes d_llr. The CRC alone decides: a decoder that fails only on parity bits has the data.
+bool frame_decoder::check(frame_job& job, link& coding, int patience)
+{
+    d_word.resize(coding.code().n());
+    d_bits.resize(coding.payload_bits());
+    job.report.iterations += coding.code().decode(d_llr.data(), d_word.data(), patience).iterations;
+    coding.dematch(d_word.data(), d_bits.data());
+    return descramble_and_check(job.found.header, d_bits, job.bytes);
+}
+
+// Turbo equalisation: the decoder's beliefs take the echoes out, while that makes them surer.
+// False if d_llr is not worth decoding again.
+bool frame_decoder::feed_back(frame_job& job, own_mode& used, float first_noise)
+{
+    constexpr int most_rounds = 12;
+    link& coding = used.coding;
+    const size_t count = coding.symbols();
+    if (d_frame.echo_loss < 1.05F ||
+        !is_below_capacity(coding, 1.2F * first_noise / d_frame.echo_loss))
+        return false;
+    d_soft.reset(count);
+    d_heard = job.report.symbols;
+    d_heard.resize(count + iq_buffer::slack);
+    d_posterior.resize(d_llr.size());
+    float noise = first_noise;
+    for (int round = 0; round < most_rounds; ++round) {
+        const decoding result = coding.code().soften(d_llr.data(), d_posterior.data(), 2);
+        job.report.iterations += result.iterations;
+        if (result.ok)
+            break;
+        const float before = d_soft.variance();
+        d_soft.update(coding, d_posterior.data(), d_heard.data(), noise);
+        if (round > 1 && !(d_soft.variance() < 0.98F * before))
+            break;
+        d_sent = d_soft.means();
+        if (used.spins)
+            spin(job.found.header.counter, d_sent.data(), count);
+        const iq_view change = d_frame.symbols.start();
+        const float share =
+            d_demodulator.correct(used.layout, d_sent.data(), d_soft.variance(), change);
+        for (size_t i = 0; i < count; ++i)
+            d_heard[i] = d_sent[i] + change[i];
+        if (used.spins)
+            unspin(job.found.header.counter, d_heard.data(), count);
+        const float own = std::min(
+            std::max(d_frame.noise_variance - used.reduction.known_error, 0.0F), first_noise);
+        noise = first_noise - (1 - share) * own;
+        demap(coding, used.layout, d_heard.data(), noise);
+    }
+    return true;
+}
+
 bool frame_decoder::decode(frame_job& job, own_mode& used)
 {
     link& coding = used.coding;
@@ -86,13 +144,10 @@ bool frame_decoder::decode(frame_job& job, own_mode& used)
         unspin(job.found.header.counter, report.symbols.data(), count);
 
     demap(coding, layout, report.symbols.data(), found.noise_variance);
-    d_word.resize(coding.code().n());
-    d_bits.resize(coding.payload_bits());
-    const int iterations = patience(coding, found.noise_variance, !d_frame.group_noise.empty());
-    report.iterations = coding.code().decode(d_llr.data(), d_word.data(), iterations).iterations;
-    coding.dematch(d_word.data(), d_bits.data());
-    // The CRC alone decides: a decoder that fails only on parity bits has still got the data.
-    const bool good = descramble_and_check(job.found.header, d_bits, job.bytes);
+    const bool fades = !d_frame.group_noise.empty();
+    bool good = check(job, coding, patience(coding, found.noise_variance, fades));
+    if (!good && d_demodulator.is_long() && feed_back(job, used, found.noise_variance))
+        good = check(job, coding, 10);
 
     report.carrier_offset = d_frame.carrier_offset;
     report.compression_db = std::max(0.0F, -20 * std::log10(found.gain));

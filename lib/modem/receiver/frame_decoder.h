@@ -5,6 +5,7 @@
 #include "modem/receiver/allowance.h"
 #include "modem/receiver/frame_demodulator.h"
 #include "modem/receiver/frame_job.h"
+#include "modem/receiver/soft_symbols.h"
 
 namespace gr::shaping
 {
@@ -35,6 +36,8 @@ private:
 
     bool receive(frame_job& job, own_mode& used);
     bool decode(frame_job& job, own_mode& used);
+    bool check(frame_job& job, link& coding, int patience);
+    bool feed_back(frame_job& job, own_mode& used, float first_noise);
     void demap(const link& coding, const frame_layout& layout, const sample* symbols,
                float noise_variance);
     float exact_noise(link& coding, const std::vector<sample>& symbols);
@@ -47,6 +50,9 @@ private:
     std::vector<uint8_t> d_word;
     std::vector<uint8_t> d_bits;
     std::vector<sample> d_sent;
+    soft_symbols d_soft;
+    std::vector<float> d_posterior;
+    std::vector<sample> d_heard;
 };
 
 } // namespace gr::shaping

@@ -267,6 +267,17 @@ bool frame_demodulator::retry(sample_window& frame, const detection& found,
     return true;
 }
 
+float frame_demodulator::correct(const frame_layout& layout, const sample* estimate, float variance,
+                                 iq_view data)
+{
+    const size_t symbols = layout.symbols();
+    const iq_view sent = d_estimate.resize(symbols), all = d_equalised.resize(symbols);
+    d_carrier.redo(layout, d_known.data(), estimate, sent);
+    const float share = d_long_equaliser.correct(d_phases, d_echoes, sent, variance, symbols, all);
+    d_carrier.undo(layout, all + prefix_symbols, data);
+    return share;
+}
+
 void frame_demodulator::measure_far_echo(const frame_layout& layout, equalised_frame& out)
 {
     const far_echo far = find_far_echo(d_received.start(), layout.symbols(), d_equalised);

@@ -36,6 +36,12 @@ public:
     bool retry(sample_window& frame, const detection& found, const frame_layout& layout,
                equalised_frame& out);
 
+    bool is_long() const { return d_is_long; }
+
+    /// After the long equaliser: writes what to add to an estimate of the data symbols, whose error
+    /// has that variance. Returns the noise of the sum over that of the equaliser alone.
+    float correct(const frame_layout& layout, const sample* estimate, float variance, iq_view data);
+
     /// Adds an echo beyond both equalisers to the figures of the frame of run().
     void measure_far_echo(const frame_layout& layout, equalised_frame& out);
 
@@ -79,6 +85,7 @@ private:
     iq_buffer d_received;
     iq_buffer d_equalised;
     iq_buffer d_at_known;
+    iq_buffer d_estimate;
     iq_buffer d_unexplained; // of the prefix, by its paths
 };
 

@@ -17,15 +17,33 @@ constexpr float edge_noise = 2e-3F;
 
 void long_equaliser::run(two_phases& signal, const echoes& channel, size_t count, iq_view out)
 {
-    const size_t guard = channel.noise_variance < 0.01F ? 512 : 256, hop = size - 2 * guard;
+    d_response.set(channel, channel.noise_variance + edge_noise, fft::of_size(size));
+    d_error = d_response.error();
+    filter(signal, nullptr, channel.noise_variance < 0.01F ? 512 : 256, count, out);
+}
+
+float long_equaliser::correct(two_phases& signal, const echoes& channel, iq_view estimate,
+                              float variance, size_t count, iq_view out)
+{
+    d_response.set(channel, (channel.noise_variance + edge_noise) / variance, fft::of_size(size));
+    filter(signal, &estimate, 256, count, out);
+    return variance * d_response.error() / d_error;
+}
+
+void long_equaliser::filter(two_phases& signal, const iq_view* estimate, size_t guard, size_t count,
+                            iq_view out)
+{
+    const size_t hop = size - 2 * guard;
     const fft& plan = fft::of_size(size);
-    d_response.set(channel, channel.noise_variance + edge_noise, plan);
     const std::array spectra = {d_spectra[0].resize(size), d_spectra[1].resize(size)};
     const iq_view block = d_block.resize(size);
     for (size_t done = 0; done < count; done += hop) {
         signal.transform(plan, static_cast<ptrdiff_t>(done + two_phases::lead - guard), spectra);
-        for (const size_t which : {0, 1})
-            multiply(d_response.equaliser(which), spectra[which], block, size, which > 0);
+        if (estimate != nullptr) {
+            transform_part(plan, *estimate, count, static_cast<ptrdiff_t>(done - guard), block);
+            d_response.take_away(block, spectra);
+        }
+        d_response.equalise(spectra, block);
         plan.backward(block);
         ramp(block + guard, std::min(hop, count - done), 1 + d_response.error(), 0, out + done);
     }

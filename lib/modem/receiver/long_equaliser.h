@@ -14,7 +14,16 @@ public:
     /// Writes `count` symbols from the frame's start on, at about unit gain.
     void run(two_phases& signal, const echoes& channel, size_t count, iq_view out);
 
+    /// The same for what an estimate of those symbols leaves, whose error has that variance.
+    /// Returns the variance of the output's noise, over that of run().
+    float correct(two_phases& signal, const echoes& channel, iq_view estimate, float variance,
+                  size_t count, iq_view out);
+
 private:
+    void filter(two_phases& signal, const iq_view* estimate, size_t guard, size_t count,
+                iq_view out);
+
+    float d_error = 1; // of run()
     echo_response d_response;
     std::array<iq_buffer, 2> d_spectra;
     iq_buffer d_block;
