@@ -76,6 +76,29 @@ def test_echoes_are_named_as_the_cause(delay, gain, snr_db, rng):
         assert f"delay spread of {frame.delay_spread:.1f} symbols" in line
 
 
+@pytest.mark.parametrize(
+    ("delays", "gains", "size"),
+    [
+        ([0, 37], [1, 0.3], 5000),
+        ([0, 60], [1, 0.6], 5000),
+        ([0, 50, 90.5, 140], [1, 0.25, 0.25j, 0.2], 5000),
+        ([0, 60], [1, 0.4], 190),
+    ],
+    ids=["just out of reach", "strong", "several", "short frame"],
+)
+def test_far_echoes_are_not_taken_for_noise(delays, gains, size, rng):
+    sender = shaping.ModemTx(fit=True)
+    samples = np.concatenate([sender.send(rng.bytes(size)), sender.flush()])
+    heard = Paths(np.array(delays), np.array(gains)).passed(np.pad(samples, (0, 400)))
+    frame = receive(at_snr(rng, heard, 30))[0]
+    cause = why_undecodable(vars(frame))
+    assert not frame.ok and "lower the symbol rate" in cause and "gain" not in cause
+    spread = np.sqrt(np.cov(delays, aweights=np.abs(gains) ** 2, ddof=0))
+    assert frame.delay_spread == pytest.approx(spread, rel=0.25)
+    frame = receive(at_snr(rng, samples, 8))[0]
+    assert not frame.ok and frame.delay_spread == 0 and "echo" not in why_undecodable(vars(frame))
+
+
 @pytest.mark.parametrize("sps", [2, 3.3])
 def test_the_radio_channel_has_the_profiles(sps):
     samples, packets = frames_of("qam64-4.0", 3, sps)

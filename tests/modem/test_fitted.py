@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, shaping
+from gnuradio.shaping.cli.air.diagnosis import why_undecodable
 
 from support import GOLDEN
 from support.echoes import Paths
@@ -117,3 +118,11 @@ def test_a_streams_last_frame_is_fitted(continuous, rng):
     flowgraph.run()
     assert bytes(sink.data()) == data
     assert continuous or sender.nitems_written(0) < 2 * 1.3 * MODES["qam64-4.0"].frame_symbols
+
+
+def test_noise_on_a_short_frame_is_not_blamed_on_the_symbol_rate(rng):
+    sender = shaping.ModemTx(fit=True)
+    bursts = [np.r_[sender.send(rng.bytes(190)), sender.flush()] for _ in range(20)]
+    frames = receive(at_snr(rng, np.concatenate(bursts), 0))
+    assert len(frames) == 20
+    assert all("raise the gain" in why_undecodable(vars(frame)) for frame in frames)

@@ -47,7 +47,7 @@ echoes::profile echoes::measured() const
     constexpr size_t side = 2 * half_pulse_reach;
     std::array<sample, places + 2 * side> response{};
     for (const path& each : paths) {
-        if (std::norm(each.gain) * static_cast<float>(known) < 16 * noise_variance)
+        if (!stands_out(each))
             continue;
         response[side + each.place] += each.gain;
         for (size_t i = 0; i < half_pulse().size(); ++i)
@@ -69,6 +69,18 @@ echoes::profile echoes::measured() const
     }
     const double variance = square / power - std::norm(mean / power) - own_square / own_power;
     return {delay(strongest), std::sqrt(std::max(variance, 0.0))};
+}
+
+size_t echoes::span() const
+{
+    size_t first = places, last = 0;
+    for (const path& each : paths) {
+        if (!stands_out(each))
+            continue;
+        first = std::min(first, each.place);
+        last = std::max(last, each.place);
+    }
+    return last > first ? (last - first + 1) / 2 : 0;
 }
 
 void echoes::combine(sample_window& window, sample_window& out) const

@@ -57,8 +57,16 @@ struct echoes {
     };
     profile measured() const;
 
+    /// Symbols from the first to the last of those paths.
+    size_t span() const;
+
     /// Adds up what the paths bring (a rake), but for `reach` symbols at each end.
     void combine(sample_window& window, sample_window& out) const;
+
+    bool stands_out(const path& one) const
+    {
+        return std::norm(one.gain) * static_cast<float>(known) >= 16 * noise_variance;
+    }
 
     std::vector<path> paths;
     float noise_variance = 1; ///< after the matched filter

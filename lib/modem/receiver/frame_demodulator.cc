@@ -280,10 +280,13 @@ float frame_demodulator::correct(const frame_layout& layout, const sample* estim
 
 void frame_demodulator::measure_far_echo(const frame_layout& layout, equalised_frame& out)
 {
-    const far_echo far = find_far_echo(d_received.start(), layout.symbols(), d_equalised);
-    const float share = far.power / (1 + far.power);
+    const size_t nearest = std::max<size_t>(32, d_echoes.span() + 3);
+    const far_echo far = find_far_echo(d_received.start(), layout.symbols(), nearest, d_equalised);
+    // The correlation is over all that was received, of which the echoes are a part.
+    const float power = std::min(far.power * std::norm(1 + out.noise_variance), out.noise_variance);
+    const float share = power / (1 + power);
     out.delay_spread = std::hypot(out.delay_spread, far.delay * std::sqrt(share * (1 - share)));
-    out.echo_loss /= std::max(1 - far.power / out.noise_variance, 0.1F);
+    out.echo_loss /= std::max(1 - power / out.noise_variance, 0.1F);
 }
 
 } // namespace gr::shaping

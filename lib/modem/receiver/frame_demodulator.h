@@ -42,7 +42,7 @@ public:
     /// has that variance. Returns the noise of the sum over that of the equaliser alone.
     float correct(const frame_layout& layout, const sample* estimate, float variance, iq_view data);
 
-    /// Adds an echo beyond both equalisers to the figures of the frame of run().
+    /// Adds the echoes beyond both equalisers to the figures of the frame of run().
     void measure_far_echo(const frame_layout& layout, equalised_frame& out);
 
 private:

@@ -2,6 +2,7 @@
 #include "modem/receiver/long_equaliser.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::shaping
 {
@@ -49,32 +50,48 @@ void long_equaliser::filter(two_phases& signal, const iq_view* estimate, size_t 
     }
 }
 
-far_echo find_far_echo(iq_view y, size_t count, iq_buffer& scratch)
+far_echo find_far_echo(iq_view y, size_t count, size_t nearest, iq_buffer& scratch)
 {
-    constexpr size_t piece = size / 2, nearest = 40, furthest = 1000, most_pieces = 4;
-    const size_t pieces = std::min(count / piece, most_pieces);
-    if (pieces == 0)
+    constexpr size_t piece = size / 2, most_lags = 1000, most_pieces = 4;
+    const size_t furthest = std::min(most_lags, 2 * count / 3);
+    if (furthest < nearest + 32)
         return {};
+    const size_t used = std::min(count, most_pieces * piece);
     const fft& plan = fft::of_size(size);
     const iq_view sums = scratch.resize(3 * size), early = sums + size, all = early + size;
-    for (size_t i = 0; i < pieces; ++i) {
+    for (size_t first = 0; first < used; first += piece) {
         clear(early, 2 * size);
-        copy(y + i * piece, piece, early);
-        copy(y + i * piece, std::min(size, count - i * piece), all);
+        copy(y + first, std::min(piece, count - first), early);
+        copy(y + first, std::min(size, count - first), all);
         plan.forward(early);
         plan.forward(all);
         std::transform(early.im, early.im + size, early.im, std::negate());
-        multiply(early, all, sums, size, i > 0);
+        multiply(early, all, sums, size, first > 0);
     }
     plan.backward(sums);
-    size_t delay = nearest;
-    for (size_t lag = nearest; lag < furthest; ++lag)
-        delay = std::norm(sums[lag]) > std::norm(sums[delay]) ? lag : delay;
+    const auto terms = [&](size_t lag) { return static_cast<float>(std::min(used, count - lag)); };
+    const auto score = [&](size_t lag) { return std::norm(sums[lag]) / terms(lag); };
+
     // Against the other lags and not against chance, since a tone raises them all.
-    const float usual = measure(sums + nearest, furthest - nearest).energy / (furthest - nearest);
-    if (!(std::norm(sums[delay]) > 20 * usual))
+    std::array<float, most_lags> scores{};
+    const size_t lags = furthest - nearest;
+    for (size_t i = 0; i < lags; ++i)
+        scores[i] = score(nearest + i);
+    std::nth_element(scores.begin(), scores.begin() + lags / 2, scores.begin() + lags);
+    const float usual = scores[lags / 2] / std::log(2.0F);
+
+    // An echo between two lags, or behind a near one, spills into its neighbours.
+    double power = 0, square = 0;
+    for (size_t lag = nearest; lag < furthest; ++lag) {
+        if (!(std::max({score(lag - 1), score(lag), score(lag + 1)}) > 16 * usual))
+            continue;
+        const double here = std::max(score(lag) - usual, 0.0F) / terms(lag);
+        power += here;
+        square += here * static_cast<double>(lag * lag);
+    }
+    if (!(power > 0))
         return {};
-    return {static_cast<double>(delay), measure(sums + (delay - 1), 3).energy / std::norm(sums[0])};
+    return {std::sqrt(square / power), static_cast<float>(power * terms(0) / score(0))};
 }
 
 } // namespace gr::shaping

@@ -29,14 +29,15 @@ private:
     iq_buffer d_block;
 };
 
-/// An echo that is too late for any equaliser here. Its power is over that of the signal.
+/// Echoes that are too late for any equaliser here: their RMS delay, and the sum of the squares of
+/// their correlation coefficients.
 struct far_echo {
     double delay = 0;
     float power = 0;
 };
 
-/// The strongest from 40 to 1000 symbols away, by the autocorrelation of received symbols. Its
-/// power is 0 if none stands out, or if there are fewer than 1024.
-far_echo find_far_echo(iq_view y, size_t count, iq_buffer& scratch);
+/// Those from `nearest` to 1000 symbols away, or to two thirds of `count`, by the autocorrelation
+/// of received symbols. The power is 0 if none stands out.
+far_echo find_far_echo(iq_view y, size_t count, size_t nearest, iq_buffer& scratch);
 
 } // namespace gr::shaping

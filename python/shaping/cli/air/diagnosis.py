@@ -9,6 +9,9 @@ from ...modem.modem import HARMFUL_COMPRESSION_DB, describe_echoes
 from ...modem.modes import modes
 from ...recordings.search import SearchingReceiver
 
+_MOSTLY_ECHOES_DB = 3
+_CLOCK_SYMBOLS = 1500  # in fewer, noise alone takes the estimate of the clock to its limit
+
 
 def why_undecodable(frame: Mapping[str, Any]) -> str:
     snr, needed = frame["snr_db"], modes()[frame["mode"]].threshold_db
@@ -17,11 +20,13 @@ def why_undecodable(frame: Mapping[str, Any]) -> str:
         return f"{frame['clipped']:.1%} of the values are clipped, so lower the gain; {short}"
     if frame["compression_db"] >= HARMFUL_COMPRESSION_DB:
         return f"the peaks are compressed, so lower the gain at either end; {short}"
-    if abs(frame["clock_ppm"]) > 190:
+    if abs(frame["clock_ppm"]) > 190 and len(frame["symbols"]) >= _CLOCK_SYMBOLS:
         return "the symbol rate is more than 200 ppm off; check --sps or --symbol-rate"
     echo_loss_db = frame["echo_loss_db"]
-    if echo_loss_db >= _native.HARMFUL_ECHO_LOSS_DB and snr < needed + 1 < snr + echo_loss_db + 1:
+    if echo_loss_db >= _native.HARMFUL_ECHO_LOSS_DB and snr < needed + 1:
         cure = "lower the symbol rate, move an antenna, or send in a more robust mode"
+        if echo_loss_db < _MOSTLY_ECHOES_DB and snr + echo_loss_db < needed:
+            cure = f"raise the gain, {cure}"
         return f"{describe_echoes(frame)}, so {cure}; {short}"
     if snr < needed + 1:
         return f"{short}; raise the gain, or send in a more robust mode"
