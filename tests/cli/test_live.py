@@ -2,6 +2,7 @@
 """tx --live, and rx on what it and the Stream Transmitter send."""
 
 import json
+import os
 import signal
 import subprocess
 from pathlib import Path
@@ -37,6 +38,31 @@ def test_without_the_flag_tx_says_what_it_waits_for():
         line = tx.stderr.readline()
         assert b"waiting for the end of standard input" in line and b"--live" in line
         assert b"sent 4 bytes" in tx.communicate(b"late")[0]
+
+
+def test_tx_says_so_too_while_a_named_pipe_has_no_writer():
+    os.mkfifo("pipe")
+    with subprocess.Popen(["gr_shaping", "tx", "pipe", "--iq", "a.cs8"], **PIPES) as tx:
+        assert b"waiting for the end of pipe" in tx.stderr.readline()
+        Path("pipe").write_bytes(b"late")
+        assert b"sent 4 bytes" in tx.communicate()[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "source", "cause"),
+    [
+        ("tx - --iq b.cs8", "/dev/zero", b"never end"),
+        ("tx - --live --iq a.cs8", "a.cs8", b"would overwrite"),
+        ("rx a.cs8 --iq - --format cs8", "a.cs8", b"is the recording"),
+    ],
+)
+def test_a_redirected_input_is_checked_as_a_named_one(line, source, cause):
+    Path("a.cs8").write_bytes(b"kept")
+    with Path(source).open("rb") as file:
+        done = subprocess.run(
+            ["gr_shaping", *line.split()], stdin=file, capture_output=True, timeout=60, check=False
+        )
+    assert done.returncode == 2 and cause in done.stderr and Path("a.cs8").read_bytes() == b"kept"
 
 
 def test_an_interrupted_stream_does_not_pass_for_whole():

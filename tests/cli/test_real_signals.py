@@ -52,6 +52,15 @@ def test_the_mirror_image_does_no_harm(sps):
     assert snrs[1] > snrs[0] - 0.5 > 28
 
 
+@pytest.mark.parametrize("side", [1, -1], ids=["left", "right"])
+def test_the_other_channel_of_a_stereo_recording_does_no_harm(side, rng):
+    figures("tx", "sent", "--real", "--iq", "a.wav", *MODE)
+    played, rate = soundfile.read("a.wav")
+    soundfile.write("r.wav", np.c_[played, rng.normal(0, 0.2, len(played))][:, ::side], rate)
+    report = arrives("r.wav", "--real")
+    assert report["snr_db"] > arrives("a.wav")["snr_db"] - 0.1 and report["bad"] == 0
+
+
 def test_raw_values_and_sigmf_hold_the_same_real_signal():
     for name in ("a.cf32", "a.sigmf"):
         figures("tx", "sent", "--real", "--iq", name, *MODE)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receiving from a recording, and finding the signal in it if it is not where it was expected."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -75,18 +76,24 @@ class SearchingReceiver:
         self._is_real = False
 
     def frames_in(self, recording: Recording) -> Iterator[Frame]:
-        self._is_real = recording.layout.channels == 1
         for samples in recording:
-            # The receiver's filter removes a real signal's mirror image. A Q of zeros would look
-            # clipped, so it gets a copy of I.
-            piece = samples * np.complex64(1 + 1j) if self._is_real else samples
-            self.samples += len(piece)
-            yield from self._noted(self._modem.feed(piece))
-            if not self._decoded:
-                self._pieces.append(piece)
-                self._unsearched += len(piece)
-                if self._unsearched >= _SPAN:
-                    yield from self._search()
+            yield from self.feed(samples, recording.layout.channels == 1)
+        yield from self.finish()
+
+    def feed(self, samples: Samples, is_real: bool) -> Iterator[Frame]:
+        # The receiver's filter removes a real signal's mirror image. A Q of zeros would look
+        # clipped, so it gets a copy of I.
+        piece = samples * np.complex64(1 + 1j) if is_real else samples
+        self._is_real = is_real
+        self.samples += len(piece)
+        yield from self._noted(self._modem.feed(piece))
+        if not self._decoded:
+            self._pieces.append(piece)
+            self._unsearched += len(piece)
+            if self._unsearched >= _SPAN:
+                yield from self._search()
+
+    def finish(self) -> Iterator[Frame]:
         yield from self._noted(self._modem.finish())
         if self._pieces:
             yield from self._search()
@@ -119,3 +126,35 @@ class SearchingReceiver:
             self._modem = ModemRx(self.tuning.sps, self.tuning.offset)
             for span in list(self._spans):
                 yield from self._noted(self._modem.feed(span))
+
+
+class StereoReceiver:
+    """For a real signal in the left channel, the right one or both. The other may hold anything.
+
+    It listens to each and to their sum until a frame decodes, and then stays with the best.
+    """
+
+    def __init__(self, tuning: Tuning) -> None:
+        self._ears = {mix: SearchingReceiver(tuning) for mix in ((0.5, 0.5), (1, 0), (0, 1))}
+        self.best = self._ears[0.5, 0.5]
+        self._best_db = -math.inf
+
+    def frames_in(self, recording: Recording) -> Iterator[Frame]:
+        for samples in recording:
+            yield from self._pick(
+                ear.feed((left * samples.real + right * samples.imag).astype(np.complex64), True)
+                for (left, right), ear in self._ears.items()
+            )
+        yield from self._pick(ear.finish() for ear in self._ears.values())
+
+    def _pick(self, heard: Iterable[Iterable[Frame]]) -> list[Frame]:
+        frames = dict(zip(self._ears.values(), map(list, heard), strict=True))
+        good = [(frame.snr_db, ear) for ear in frames for frame in frames[ear] if frame.ok]
+        if good:
+            self.best = max(good, key=lambda each: each[0])[1]
+            self._ears = {mix: ear for mix, ear in self._ears.items() if ear is self.best}
+        for ear in self._ears.values():
+            for frame in frames[ear]:
+                if frame.snr_db > self._best_db:
+                    self.best, self._best_db = ear, frame.snr_db
+        return frames[self.best]

@@ -5,6 +5,7 @@ import hashlib
 import math
 import os
 import shutil
+import stat
 import sys
 import tempfile
 import threading
@@ -19,9 +20,20 @@ from .packets import DATA, HEADER_BYTES, MAX_SIZE, REPAIR, Header, digest_of
 _QUIET_SECONDS = 1
 
 
+def _named(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def _refuse_endless(status: os.stat_result, path: str) -> None:
+    if stat.S_ISCHR(status.st_mode) and status.st_rdev != Path(os.devnull).stat().st_rdev:
+        raise ValueError(
+            f"{_named(path)} is a device that may never end; give a file, or add --live"
+        )
+
+
 def _say_what_is_awaited(path: str) -> None:
     print(
-        f"waiting for the end of {'standard input' if path == '-' else path}, since each packet "
+        f"waiting for the end of {_named(path)}, since each packet "
         "has the file's size and hash; add --live to send the bytes as they come",
         file=sys.stderr,
         flush=True,
@@ -31,19 +43,21 @@ def _say_what_is_awaited(path: str) -> None:
 @contextmanager
 def opened(path: str) -> Iterator[IO[bytes]]:
     """Opens a file to send. One that cannot be read twice, such as "-", is copied first."""
-    if Path(path).is_char_device() and path not in (os.devnull, "/dev/stdin"):
-        raise ValueError(f"{path} is a device that may never end; give a file, or add --live")
+    if path not in ("-", "/dev/stdin"):
+        _refuse_endless(Path(path).stat(), path)
     with ExitStack() as stack:
         file: IO[bytes]
-        file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
-        if not file.seekable():
-            source, file = file, stack.enter_context(tempfile.TemporaryFile())
-            notice = threading.Timer(_QUIET_SECONDS, _say_what_is_awaited, [path])
-            notice.start()
-            try:
+        notice = threading.Timer(_QUIET_SECONDS, _say_what_is_awaited, [path])
+        notice.start()  # now, since a named pipe does not open until it has a writer
+        try:
+            file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
+            if not file.isatty():
+                _refuse_endless(os.fstat(file.fileno()), path)
+            if not file.seekable():
+                source, file = file, stack.enter_context(tempfile.TemporaryFile())
                 shutil.copyfileobj(source, file)
-            finally:
-                notice.cancel()
+        finally:
+            notice.cancel()
         yield file
 
 

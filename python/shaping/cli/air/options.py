@@ -3,10 +3,13 @@
 
 import argparse
 import math
+import os
+import stat
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -137,6 +140,24 @@ def recording(
         write(np.zeros(before, np.complex64))
         yield write
         write(np.zeros(after, np.complex64))
+
+
+def is_recording(arguments: argparse.Namespace) -> bool:
+    """Whether FILE is one of the recording's files, also by way of a redirected "-"."""
+
+    def identity(path: str, is_read: bool) -> tuple[int, int] | None:
+        with suppress(OSError):
+            stream = sys.stdin if is_read else sys.stdout
+            status = os.fstat(stream.fileno()) if path == "-" else Path(path).stat()
+            if stat.S_ISREG(status.st_mode):
+                return status.st_dev, status.st_ino
+        return None
+
+    file = identity(arguments.file, arguments.transmit)
+    return file is not None and any(
+        identity(str(path), not arguments.transmit) == file
+        for path in recordings.files_of(arguments.iq)
+    )
 
 
 def warn_of_unused(arguments: argparse.Namespace) -> None:

@@ -18,7 +18,6 @@ import sys
 import time
 from collections.abc import Generator
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 from ...arguments import real
@@ -26,7 +25,7 @@ from ...modem.modem import Frame, describe_report, describe_unknown
 from ...radio import driver_log
 from ...radio.session import Listening
 from ...recordings import samples as recordings
-from ...recordings.search import SearchingReceiver, Tuning
+from ...recordings.search import SearchingReceiver, StereoReceiver, Tuning
 from ...transfer.assembly import Assembly
 from ...transfer.incoming import Incoming
 from ...transfer.live import Playback, is_live
@@ -54,10 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.iq and Path(arguments.file).is_file():
-        for path in recordings.files_of(arguments.iq):
-            if path.is_file() and path.samefile(arguments.file):
-                raise ValueError(f"{arguments.file} is the recording; give another name for FILE")
+    if arguments.iq and options.is_recording(arguments):
+        raise ValueError(f"{arguments.file} is the recording; give another name for FILE")
     incoming, status = Incoming(arguments.file), 1
     stream = Playback(incoming.destination)
     report: dict[str, Any] = {"good": 0, "bad": 0, "missed": 0, "overflows": 0}
@@ -113,7 +110,10 @@ def _from_recording(arguments: argparse.Namespace) -> Reports:
         signal = options.signal_of(arguments, recording.layout)
         tuning, rate = Tuning(signal.sps, signal.offset or 0), signal.sample_rate
         search = SearchingReceiver(tuning)
-        for frame in search.frames_in(recording):
+        is_stereo = arguments.real and recording.layout.channels == 2
+        stereo = StereoReceiver(tuning) if is_stereo else None
+        for frame in (stereo or search).frames_in(recording):
+            search = stereo.best if stereo else search
             sps, offset = search.tuning.sps, search.tuning.offset * rate / search.tuning.sps
             if search.tuning != tuning:
                 tuning, swapped = search.tuning, ", with I and Q swapped" if frame.inverted else ""
@@ -123,7 +123,7 @@ def _from_recording(arguments: argparse.Namespace) -> Reports:
                     file=sys.stderr,
                 )
             yield {"sps": sps, "offset": offset}, frame
-        yield {"no_signal": diagnosis.why_no_signal(search, rate)}, None
+        yield {"no_signal": diagnosis.why_no_signal(stereo.best if stereo else search, rate)}, None
 
 
 def _from_radio(arguments: argparse.Namespace) -> Reports:

@@ -13,7 +13,6 @@ examples:
 
 import argparse
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from ...arguments import integer, real
@@ -142,10 +141,7 @@ def _check_real(signal: options.Signal) -> None:
 def _check_recording(arguments: argparse.Namespace) -> None:
     recordings.format_of(arguments.iq, arguments.format)
     paths = recordings.files_of(arguments.iq)
-    if any(
-        path.is_file() and Path(arguments.file).is_file() and path.samefile(arguments.file)
-        for path in paths
-    ):
+    if options.is_recording(arguments):
         raise ValueError(f"--iq {arguments.iq} would overwrite the file to send")
     is_stream = arguments.iq == "-" or (paths[0].exists() and not paths[0].is_file())
     if arguments.repeat == _ENDLESS and not is_stream:
