@@ -152,8 +152,10 @@ def test_the_queue_is_bounded_by_time(packet, queue_seconds, seconds):
         assert (pair.steps - start) * pair.count / 1e6 == pytest.approx(seconds, abs=0.05)
 
 
-def test_the_clock_stands_in_for_the_sample_rate(monkeypatch):
-    station, times = shaping.Station(queue_seconds=1), itertools.count(0, 0.1)
+@pytest.mark.parametrize("pause", [0, 30])
+def test_the_clock_stands_in_for_the_sample_rate(pause, monkeypatch):
+    station = shaping.Station(queue_seconds=1)
+    times = (i / 10 + pause * (i > 6) for i in itertools.count())
     monkeypatch.setattr(backlog, "time", SimpleNamespace(monotonic=lambda: next(times)))
     for _ in range(10):
         station.transmit(40_000)  # 200,000 symbols a second, at 0.76 bit each while it calls
