@@ -81,3 +81,9 @@ def test_raw_values_and_sigmf_hold_the_same_real_signal():
 def test_a_signal_that_would_overlap_its_image_is_refused(flags, cause):
     status, _, err = command("tx", "sent", "--real", *flags.split())
     assert status == 2 and cause in err and not Path("a.wav").exists()
+
+
+def test_real_noise_is_not_taken_for_a_signal(rng):
+    soundfile.write("r.wav", rng.normal(0, 0.1, 1_000_000), 44100)
+    status, _, err = command("rx", "got", "--iq", "r.wav")
+    assert status == 1 and "only noise" in err

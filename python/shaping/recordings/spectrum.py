@@ -36,7 +36,7 @@ def bands_in(samples: Samples, positive: bool = False) -> list[Band]:
     power = np.maximum(ndimage.median_filter(power, 13, mode="wrap"), 1e-8 * power.max())
     if positive:
         power[bins // 2 :] = np.percentile(power, 2)
-    found = []
+    found, widest = [], bins * (0.4 if positive else 0.8)  # any wider is the noise
     for span in (3, 15, 75, 300):
         smooth = ndimage.uniform_filter1d(power, min(span, bins // 16), mode="wrap")
         lowest = smooth.argmin()  # no hump then lies across the ends
@@ -46,7 +46,7 @@ def bands_in(samples: Samples, positive: bool = False) -> list[Band]:
             peaks, shape["prominences"], shape["left_ips"], shape["right_ips"], strict=True
         ):
             contrast = np.log(level[peak] / (level[peak] - height + 1e-30))
-            if contrast * np.sqrt(len(rows) * span) > 14 and right - left < 0.8 * bins:
+            if contrast * np.sqrt(len(rows) * span) > 14 and right - left < widest:
                 centre = ((left + right) / 2 + lowest) / bins
                 band = Band((centre + 0.5) % 1 - 0.5, (right - left) / bins)
                 found.append((contrast * np.sqrt(span), band))
