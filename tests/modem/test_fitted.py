@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frames that are as long as their packets."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, shaping
@@ -10,7 +12,7 @@ from support import GOLDEN
 from support.echoes import Paths
 from support.messages import wait_until
 from support.modem import MODES, at_snr, packets_of, receive, shifted, true_snr_db
-from support.second_modem import burst, fitted_frame, fragment
+from support.second_modem import burst, fitted_frame, fragment, frame_around
 
 pytestmark = pytest.mark.native
 
@@ -126,3 +128,20 @@ def test_noise_on_a_short_frame_is_not_blamed_on_the_symbol_rate(rng):
     frames = receive(at_snr(rng, np.concatenate(bursts), 0))
     assert len(frames) == 20
     assert all("raise the gain" in why_undecodable(vars(frame)) for frame in frames)
+
+
+def read_as_noise(mode, rate, size, rng):
+    """A frame with that header, but without a code word."""
+    least = -(-32 * (16 + size % 16 << size // 16 + 1) // (rate + 1))
+    pilots = 4 + least // 48
+    own = SimpleNamespace(id=mode.id, pilot_spacing=-(-least // pilots))
+    data = rng.choice([-1, 1, 1j, -1j], pilots * own.pilot_spacing)
+    return burst(frame_around(own, rate << 11 | size << 4, data, 2))
+
+
+@pytest.mark.parametrize("name", ["qam16-2.0", "qpsk-1.0"])
+def test_every_rate_has_a_link_at_any_size(name, rng):
+    sizes = [(rate, size) for rate in range(32) for size in (0, int(rng.integers(1, 48)))]
+    sizes += [(rate, 127) for rate in (17, 25, 31)]
+    frames = receive(np.concatenate([read_as_noise(MODES[name], *each, rng) for each in sizes]))
+    assert [frame.error for frame in frames] == ["undecodable"] * len(sizes)
