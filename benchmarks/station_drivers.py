@@ -72,7 +72,8 @@ def steady():
                 pair.step(20)
         ping = (pair.steps - start) * STEP
         share(pair, 2 * delay + 50_000)
-        found = share(pair, max(4 * delay, 2_000_000))
+        # A lost frame holds all later packets back for a round trip, so it takes many of those.
+        found = share(pair, max(80 * delay, 4_000_000))
         print(f"  {driver}: {found:.1%} of capacity; an idle ping takes {ping:,} symbols")
 
 
