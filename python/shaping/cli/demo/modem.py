@@ -20,7 +20,7 @@ from .. import output
 from .link import show_both
 
 MODES = {"shaped": "qam64-4.0", "uniform": "qam64-4.0-uniform"}
-SNR_DB = 14.05  # between the two thresholds on this channel
+SNR_DB = 13.95  # between the two thresholds on this channel
 _CLEAR_SNR_DB = 26
 
 
