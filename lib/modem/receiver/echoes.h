@@ -22,7 +22,6 @@ public:
     void read(sample_window& window, double first, double clock, size_t symbols);
 
     iq_view phase(size_t which) { return d_phases[which].start(); }
-    size_t size() const { return d_size; }
 
     /// Takes out a carrier offset, in cycles a symbol. The phase at symbol `still` stays.
     void retune(double frequency, double still);
@@ -42,10 +41,7 @@ struct echoes {
     static constexpr size_t places = 4 * reach + 2;
 
     struct path {
-        /// In symbols.
-        double delay() const { return static_cast<double>(place) / 2 - reach; }
-
-        size_t place;
+        size_t place; ///< its delay is place / 2 - reach symbols
         sample gain;
     };
 

@@ -19,6 +19,7 @@ from ..link.constellations.quadrant import Quadrant
 from ..link.link import Link
 from ..link.planning.layout import Word
 from ..link.planning.square_layout import SquareLayout, steered_on
+from ..link.rates import capacity_snr
 from ..matchers.b2b.design import B2B
 from ..targets.maxwell_boltzmann import maxwell_boltzmann
 
@@ -180,7 +181,7 @@ class Mode:
         if self.peak_limit_db is not None:
             threshold_db = math.nan if self.reported_db is None else self.reported_db
         if math.isnan(threshold_db):  # no link does better
-            threshold_db = 10 * math.log10(2**self.bits_per_symbol - 1) + 0.5
+            threshold_db = capacity_snr(self.bits_per_symbol) + 0.5
         return threshold_db + FITTED_MARGIN_DB
 
     def __getstate__(self) -> dict[str, Any]:
