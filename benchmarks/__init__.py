@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Speeds as ratios to a baseline measured in the same run. docs/figures.md has the results."""
+"""Speeds beside a baseline measured in the same run. docs/reference/figures.md has the results."""

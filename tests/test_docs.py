@@ -8,7 +8,7 @@ from gnuradio import shaping
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def code_in(page, language):
@@ -16,7 +16,14 @@ def code_in(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/stock.md", "docs/station.md", "docs/own-parts.md"]
+    "page",
+    [
+        "README.md",
+        "docs/reference/python.md",
+        "docs/tasks/stock.md",
+        "docs/tasks/station.md",
+        "docs/tasks/own-parts.md",
+    ],
 )
 def test_the_python_in_the_manual_runs(page):
     names = {}
@@ -26,12 +33,12 @@ def test_the_python_in_the_manual_runs(page):
 
 def test_the_python_on_measuring_runs():
     names = {}
-    exec("\n".join(code_in("docs/measuring.md", "python")), names)
+    exec("\n".join(code_in("docs/tasks/measuring.md", "python")), names)
     assert names["low"] < names["running"].result().gmi + 0.02 < names["high"] + 0.04
 
 
 def test_the_design_file_in_the_manual_loads():
-    Path("design.json").write_text(code_in("docs/formats.md", "json")[0])
+    Path("design.json").write_text(code_in("docs/definitions/formats.md", "json")[0])
     assert shaping.load("design.json").m == 704
 
 

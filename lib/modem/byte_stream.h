@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A stream of bytes as frames. Each frame has the bytes as an ordinary packet, and a note that says
-// where they lie in the stream. docs/formats.md defines it.
+// where they lie in the stream. docs/definitions/formats.md defines it.
 #pragma once
 
 #include <gnuradio/shaping/modem.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Frames of version 2, which are as long as their packets. docs/frames.md defines them.
+// Frames of version 2, which are as long as their packets. docs/definitions/frames.md defines them.
 #pragma once
 
 #include "modem/frame_format.h"

@@ -18,7 +18,7 @@ SIGNATURE = [int(bit) for bit in f"{0xE599E3580D3A2DC6:064b}"]
 
 
 def padded(bits, m):
-    """The definition in docs/formats.md."""
+    """The definition in docs/definitions/formats.md."""
     bits, most, stream = list(bits), max(m, 64), []
     while True:
         if len(bits) >= m and bits[:64] != SIGNATURE[: len(bits)]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The signal is the one that docs/frames.md defines. A released golden file is never changed."""
+"""The signal follows docs/definitions/frames.md. A released golden file is never changed."""
 
 import json
 import pickle

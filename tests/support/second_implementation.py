@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Slow encoders that follow docs/mapping.md, sharing no code with the module."""
+"""Slow encoders that follow docs/definitions/mapping.md, sharing no code with the module."""
 
 import bisect
 import collections

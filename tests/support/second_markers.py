@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Markers, pilots and the lead, written from docs/markers.md alone."""
+"""Markers, pilots and the lead, written from docs/definitions/markers.md alone."""
 
 import functools
 

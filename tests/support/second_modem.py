@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A slow link and transmitter that follow docs/link.md and docs/frames.md."""
+"""A slow link and transmitter that follow link.md and frames.md in docs/definitions."""
 
 import zlib
 from types import SimpleNamespace

@@ -14,7 +14,7 @@
 namespace gr::shaping
 {
 
-/// What a design hands to a codec. docs/mapping.md lists the fields of each kind.
+/// What a design hands to a codec. docs/definitions/mapping.md lists the fields of each kind.
 struct tables {
     std::string kind;
     std::map<std::string, std::vector<int64_t>> fields;

@@ -15,7 +15,7 @@ struct arrangement;
 class constellation;
 
 /// Probabilistic amplitude shaping: a frame's payload to symbols of unit mean power, and back.
-/// docs/link.md defines the mapping. Bits are one a byte.
+/// docs/definitions/link.md defines the mapping. Bits are one a byte.
 ///
 /// One object serves one thread. A copy shares the tables.
 class SHAPING_API link

@@ -17,7 +17,7 @@ public:
     using sptr = std::shared_ptr<marker_block>;
 };
 
-/// The 64 QPSK symbols that docs/markers.md defines.
+/// The 64 QPSK symbols that docs/definitions/markers.md defines.
 SHAPING_API std::vector<std::complex<float>> standard_marker();
 
 /// The QPSK pilots of one frame, which has one after each `spacing` of its `length` data symbols.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The work for each symbol behind shaping.measure(). docs/measuring.md defines the figures.
+// The work for each symbol behind shaping.measure(). docs/tasks/measuring.md defines the figures.
 #pragma once
 
 #include <gnuradio/shaping/api.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Packets to samples and back. docs/frames.md defines the signal and explains the receiver.
+// Packets to samples and back. docs/definitions/frames.md defines the signal.
 // One object serves one thread.
 #pragma once
 

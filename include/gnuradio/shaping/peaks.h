@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Peak reduction apart from the modem. docs/peaks.md explains it.
+// Peak reduction apart from the modem. docs/tasks/peaks.md explains it.
 #pragma once
 
 #include <gnuradio/shaping/api.h>

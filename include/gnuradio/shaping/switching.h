@@ -3,7 +3,7 @@
 //
 // Give every block in the chain the new one, in any order. The first block switches at its next
 // edge, and its tags carry the design to the others, which switch at the same place. A block that
-// no such tag reaches switches at its own next edge. docs/tags.md has the details.
+// no such tag reaches switches at its own next edge. docs/definitions/tags.md has the details.
 #pragma once
 
 #include <gnuradio/shaping/codec.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// How a stream of any length says where it ends, at no cost before that. docs/formats.md defines
-// it.
+// How a stream of any length says where it ends, at no cost before that.
+// docs/definitions/formats.md defines it.
 //
 // The bits that fill no block go out as a record: a signature, their count, the bits, and zeros up
 // to a block's edge. Data that has the signature at an edge goes out as a record too, so no data

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The module's own tags. docs/tags.md defines them.
+// The module's own tags. docs/definitions/tags.md defines them.
 #pragma once
 
 #include <gnuradio/tags.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The known symbols and their places, as docs/markers.md defines them.
+// The known symbols and their places, as docs/definitions/markers.md defines them.
 #pragma once
 
 #include "dsp/split_iq.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Steered b2b: each stretch of words takes its code from the bits and symbols that are left, and
-// the last symbols are ranked. docs/mapping.md defines it.
+// the last symbols are ranked. docs/definitions/mapping.md defines it.
 //
 // It keeps one invariant: the inputs that are left are no more than the sequences of the symbols
 // that are left. ladder::steer() admits no code whose least informative words would break it, and

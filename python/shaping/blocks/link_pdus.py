@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A link on the 5G code as a pair of PDU blocks. docs/tags.md defines their metadata."""
+"""A link on the 5G code as two PDU blocks. docs/definitions/tags.md defines their metadata."""
 
 import sys
 from collections import Counter

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The modem on NumPy arrays. docs/frames.md defines its signal."""
+"""The modem on NumPy arrays. docs/definitions/frames.md defines its signal."""
 
 import threading
 from collections.abc import Mapping, Sequence

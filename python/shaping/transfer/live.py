@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A live stream as it arrives: the frames of a Stream Transmitter, as docs/formats.md has them."""
+"""The frames of a Stream Transmitter as they arrive. docs/definitions/formats.md defines them."""
 
 from pathlib import Path
 from typing import IO

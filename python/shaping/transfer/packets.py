@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The header of a file's packets, which docs/formats.md defines.
+"""The header of a file's packets, which docs/definitions/formats.md defines.
 
 Each packet says where it belongs, so that a repeat can fill any gap. It holds no name: the
 receiver's user gives the path.

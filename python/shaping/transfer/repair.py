@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Repair packets: a random linear erasure code over GF(256). docs/formats.md defines them.
+"""Repair packets: a random linear erasure code over GF(256). See docs/definitions/formats.md.
 
 A repair packet is a weighted sum of all data packets in a group, and stands in for any one of them.
 Reed-Solomon codes on bytes end at 256 packets, where 5 % of loss now and then exceeds 10 % of

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The 5G code for a frame of any number of symbols. docs/link.md has the rules."""
+"""The 5G code for a frame of any number of symbols. docs/definitions/link.md has the rules."""
 
 from dataclasses import dataclass
 from fractions import Fraction
