@@ -120,7 +120,7 @@ def test_released_flowgraph(name, tmp_path, compiled):
 
 def has_changed_since_1_1(name):
     released, now = (folder / f"{name}.grc" for folder in (RELEASED_1_1, EXAMPLES))
-    return released.read_bytes() != now.read_bytes()
+    return released.read_bytes() != now.read_bytes().replace(b"docs/tasks/", b"docs/")
 
 
 def test_every_flowgraph_of_release_1_1_compiles(compiled):
