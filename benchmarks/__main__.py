@@ -12,7 +12,6 @@ SLOW = (
     "lengths",
     "losses",
     "thresholds",
-    "regression",
     "channels",
     "echoes",
     "fitted",

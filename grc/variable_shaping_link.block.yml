@@ -64,6 +64,6 @@ templates:
     shaping.grc_change('${id}', lambda: self.set_${id}(shaping.grc_link(${live(qam)}, ${live(bits_per_symbol)}, ${live(matcher)}, ${live(design)}, ${live(frame)}, ${live(code)}, ${live(decoder)}, ${live(max_iterations)})))
 
 documentation: |-
-  The Shaping Link of release 1.0. Its frames have no CRC, so one with wrong data can pass as good. The Shaping Link in the list of blocks has the same fields, their help, and a CRC.
+  The Shaping Link of older flowgraphs. Its frames have no CRC, so one with wrong data can pass as good. The Shaping Link in the list of blocks has the same fields, their help, and a CRC.
 
 file_format: 1

@@ -3,4 +3,4 @@
 
 from .design import B2B
 
-__all__ = ["B2B"]  # pickles of release 1.0 look for it here
+__all__ = ["B2B"]  # stored pickles look for it here
