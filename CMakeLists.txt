@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-shaping VERSION 1.1.0 LANGUAGES C CXX
+project(gr-shaping VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Probabilistic shaping for GNU Radio")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)

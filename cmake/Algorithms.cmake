@@ -24,7 +24,17 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0)
+pkg_check_modules(HIGHWAY QUIET IMPORTED_TARGET libhwy>=1.0)
+if(NOT HIGHWAY_FOUND)
+    pkg_check_modules(OLD_HIGHWAY QUIET libhwy)
+    set(found "none is installed (libhwy-dev)")
+    if(OLD_HIGHWAY_FOUND)
+        set(found "this system has ${OLD_HIGHWAY_VERSION}")
+    endif()
+    # The leading space keeps CMake from breaking the line.
+    message(FATAL_ERROR " gr-shaping needs Highway 1.0 or later, and ${found}. "
+                        "conda has it: see docs/tasks/install.md#conda")
+endif()
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
 
 get_filename_component(top ${CMAKE_CURRENT_LIST_DIR} DIRECTORY)

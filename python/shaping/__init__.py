@@ -79,7 +79,7 @@ from .targets.points import constellation_points, point_target
 from .targets.target import entropy
 from .targets.text import read_target
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "B2B",

@@ -30,8 +30,8 @@ class Examination:
             self._check_other_pythons()
         self._check_blocks(own)
         if missing := [n for n in ("scipy", "matplotlib", "tqdm") if n in own["missing"]]:
-            packages = " ".join(f"python3-{name}" for name in missing)
-            self._add(f"Python lacks {', '.join(missing)}", f"sudo apt-get install {packages}")
+            debian = " ".join(f"python3-{name}" for name in missing)
+            self._add(f"Python lacks {', '.join(missing)}", _install(debian, " ".join(missing)))
 
     def _add(self, problem: str, cure: str) -> None:
         self.problems.append((problem, cure))
@@ -62,11 +62,11 @@ class Examination:
         extras = {
             "USRP": ("gnuradio.uhd" in own["files"], "a GNU Radio with gr-uhd"),
             **soapy,
-            "Repair packets": (bool(find_library("isal")), "sudo apt-get install libisal2"),
+            "Repair packets": (bool(find_library("isal")), _install("libisal2", "isa-l")),
             "SigMF": ("sigmf" not in own["missing"], _pip(sys.executable, "install sigmf")),
             "Dask": (
                 "distributed" not in own["missing"],
-                "sudo apt-get install python3-distributed",
+                _install("python3-distributed", "distributed"),
             ),
         }
         for name, (present, cure) in extras.items():
@@ -98,7 +98,7 @@ class Examination:
                 _pip(python, "uninstall numpy"),
             )
         else:
-            self._add(f"GNU Radio cannot be imported: {error}", "sudo apt-get install gnuradio")
+            self._add(f"GNU Radio cannot be imported: {error}", _install("gnuradio", "gnuradio"))
 
     def _explain_module(self, python: str, found: dict[str, Any]) -> None:
         error = found["errors"]["gnuradio.shaping"]
@@ -129,6 +129,12 @@ class Examination:
         if not any(any(Path(path).rglob(surroundings.A_BLOCK)) for path in own["grc_paths"]):
             cure = _REGISTER if surroundings.blocks_folder() else "install gr-shaping again"
             self._add("the blocks are in none of the folders where GRC looks", cure)
+
+
+def _install(debian: str, conda: str) -> str:
+    if Path(sys.base_prefix, "conda-meta").is_dir():
+        return f"conda install -c conda-forge {conda}"
+    return f"sudo apt-get install {debian}"
 
 
 def _pip(python: str, action: str) -> str:
