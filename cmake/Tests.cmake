@@ -15,7 +15,7 @@ set(venv ${PROJECT_SOURCE_DIR}/build/venv/lib/python3.${PYTHON_VERSION_MINOR}/si
 set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python:${venv}
     PATH=${PROJECT_BINARY_DIR}/bin:$ENV{PATH} GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc)
 foreach(part matchers link measurement modem transfer blocks cli radio test_grc_blocks.py test_examples.py
-        test_docs.py test_native_checks.py)
+        test_docs.py test_help.py test_release.py test_native_checks.py)
     add_test(NAME ${part} COMMAND ${PYTHON_EXECUTABLE} -m pytest tests/${part}
              WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${part} PROPERTIES ENVIRONMENT "${environment}" RUN_SERIAL ON)

@@ -8,6 +8,38 @@ namespace gr::shaping
 namespace
 {
 
+const std::string pair_example = R"(
+
+>>> link = shaping.Link(64, 4.0, "steered", frame="short")
+>>> modulator = shaping.link_modulator_bc(link, packed=True, pad=True)
+>>> demodulator = shaping.link_demodulator_cb(link, noise_variance=0.03, packed=True, pad=True)
+>>> source, sink = blocks.vector_source_b(list(b"hello")), blocks.vector_sink_b()
+>>> flowgraph = gr.top_block()
+>>> flowgraph.connect(source, modulator, demodulator, sink)
+>>> flowgraph.run()
+>>> bytes(sink.data())
+b'hello'
+)";
+
+const std::string parts_example = R"(
+
+>>> link = shaping.Link(64, 4.0, "steered", frame="short")
+>>> parts = [
+...     shaping.link_matcher_bb(link, packed=True, pad=True),
+...     shaping.ldpc_encoder_bb(link.fec),
+...     shaping.qam_mapper_bc(link),
+...     shaping.soft_demapper_cf(link, noise_variance=0.03),
+...     shaping.ldpc_decoder_fb(link.fec),
+...     shaping.link_dematcher_bb(link, packed=True, pad=True),
+... ]
+>>> source, sink = blocks.vector_source_b(list(b"hello")), blocks.vector_sink_b()
+>>> flowgraph = gr.top_block()
+>>> flowgraph.connect(source, *parts, sink)
+>>> flowgraph.run()
+>>> bytes(sink.data())
+b'hello'
+)";
+
 link link_in(const py::object& owner)
 {
     return codec_of<link>(owner, "link", "shaping.Link(qam=64, bits_per_symbol=4.0)");
@@ -33,7 +65,7 @@ void set_code(frame_block& block, const py::object& owner)
 // Binds a function that makes a block from a link or code, and then Options.
 template <class Block, class Codec, class... Options, class... Names>
 void bind_maker(py::module& module, const char* name, Block (*make)(const Codec&, Options...),
-                const char* help, Names... names)
+                const std::string& help, Names... names)
 {
     constexpr bool whole = std::is_same_v<Codec, link>;
     module.def(
@@ -47,7 +79,7 @@ void bind_maker(py::module& module, const char* name, Block (*make)(const Codec&
             (whole ? set_link : set_code)(*made, owner); // which gives it the name
             return made;
         },
-        help, py::arg(whole ? "link" : "code"), names...);
+        help.c_str(), py::arg(whole ? "link" : "code"), names...);
 }
 
 } // namespace
@@ -70,19 +102,22 @@ void bind_link_blocks(py::module& module)
     const auto start = py::arg("start_tag") = "";
     const auto pad = py::arg("pad") = false;
     const py::arg noise("noise_variance");
-    bind_maker(module, "link_modulator_bc", &link_modulator_bc, "Payload to symbols.", packed,
-               start, pad);
-    bind_maker(module, "link_matcher_bb", &link_matcher_bb, "Payload to a code's data bits.",
-               packed, pad);
-    bind_maker(module, "ldpc_encoder_bb", &ldpc_encoder_bb, "Data bits to code words.");
-    bind_maker(module, "qam_mapper_bc", &qam_mapper_bc, "Code words to symbols.", start);
-    bind_maker(module, "link_demodulator_cb", &link_demodulator_cb, "Symbols to payload.", noise,
-               packed, start, pad);
+    bind_maker(module, "link_modulator_bc", &link_modulator_bc,
+               "Payload to symbols." + pair_example, packed, start, pad);
+    bind_maker(module, "link_matcher_bb", &link_matcher_bb,
+               "Payload to a code's data bits." + parts_example, packed, pad);
+    bind_maker(module, "ldpc_encoder_bb", &ldpc_encoder_bb,
+               "Data bits to code words." + parts_example);
+    bind_maker(module, "qam_mapper_bc", &qam_mapper_bc, "Code words to symbols." + parts_example,
+               start);
+    bind_maker(module, "link_demodulator_cb", &link_demodulator_cb,
+               "Symbols to payload." + pair_example, noise, packed, start, pad);
     bind_maker(module, "soft_demapper_cf", &soft_demapper_cf,
-               "Symbols to log-likelihood ratios, positive for 1.", noise, start);
-    bind_maker(module, "ldpc_decoder_fb", &ldpc_decoder_fb, "Log-likelihood ratios to data bits.");
-    bind_maker(module, "link_dematcher_bb", &link_dematcher_bb, "A code's data bits to payload.",
-               packed, pad);
+               "Symbols to log-likelihood ratios, positive for 1." + parts_example, noise, start);
+    bind_maker(module, "ldpc_decoder_fb", &ldpc_decoder_fb,
+               "Log-likelihood ratios to data bits." + parts_example);
+    bind_maker(module, "link_dematcher_bb", &link_dematcher_bb,
+               "A code's data bits to payload." + parts_example, packed, pad);
 }
 
 } // namespace gr::shaping

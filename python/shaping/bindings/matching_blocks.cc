@@ -13,6 +13,49 @@ namespace gr::shaping
 namespace
 {
 
+const std::string vector_example = R"(
+
+>>> design = shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+>>> source = blocks.vector_source_b([1] * design.m, vlen=design.m)
+>>> sink, flowgraph = blocks.vector_sink_b(design.m), gr.top_block()
+>>> flowgraph.connect(source, shaping.matcher_vbb(design), shaping.dematcher_vbb(design), sink)
+>>> flowgraph.run()
+>>> list(sink.data()) == [1] * design.m
+True
+)";
+
+const std::string stream_example = R"(
+
+>>> design = shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+>>> matcher = shaping.matcher_bb(design, packed=True, pad=True)
+>>> dematcher = shaping.dematcher_bb(design, packed=True, pad=True)
+>>> source, sink = blocks.vector_source_b(list(b"hello")), blocks.vector_sink_b()
+>>> flowgraph = gr.top_block()
+>>> flowgraph.connect(source, matcher, dematcher, sink)
+>>> flowgraph.run()
+>>> bytes(sink.data())
+b'hello'
+)";
+
+const std::string pdu_example = R"(
+
+>>> design = shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+>>> matcher, dematcher = shaping.matcher_pdu(design), shaping.dematcher_pdu(design)
+>>> packet = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(5, list(b"hello")))
+>>> source, sink = blocks.message_strobe(packet, 100), blocks.message_debug()
+>>> flowgraph = gr.top_block()
+>>> flowgraph.msg_connect(source, "strobe", matcher, "in")
+>>> flowgraph.msg_connect(matcher, "out", dematcher, "in")
+>>> flowgraph.msg_connect(dematcher, "out", sink, "store")
+>>> flowgraph.start()
+>>> while not sink.num_messages():
+...     time.sleep(0.01)
+>>> flowgraph.stop()
+>>> flowgraph.wait()
+>>> bytes(pmt.u8vector_elements(pmt.cdr(sink.get_message(0))))
+b'hello'
+)";
+
 codec codec_in(const py::object& design)
 {
     return codec_of<codec>(design, "design", "shaping.B2B([0.8, 0.2], n=1024)");
@@ -48,14 +91,15 @@ void bind_counting(Class block,
 template <class Block>
 void bind_vector(py::module& module, const char* name, const char* help)
 {
-    bind_counting(block_class<Block, gr::sync_block>(module, name, help), &Block::make);
+    bind_counting(block_class<Block, gr::sync_block>(module, name, (help + vector_example).c_str()),
+                  &Block::make);
 }
 
 template <class Block>
 void bind_stream(py::module& module, const char* name, const char* help)
 {
     using text = const std::string&;
-    bind_counting(block_class<Block>(module, name, help),
+    bind_counting(block_class<Block>(module, name, (help + stream_example).c_str()),
                   py::overload_cast<const codec&, bool, text, text, bool, bool>(&Block::make),
                   py::arg("packed") = false, py::arg("start_tag") = "",
                   py::arg("length_tag") = "packet_len", py::arg("packed_symbols") = false,
@@ -65,7 +109,7 @@ void bind_stream(py::module& module, const char* name, const char* help)
 template <class Block>
 void bind_pdu(py::module& module, const char* name, const char* help)
 {
-    bind_counting(block_class<Block>(module, name, help),
+    bind_counting(block_class<Block>(module, name, (help + pdu_example).c_str()),
                   py::overload_cast<const codec&, bool, bool, bool>(&Block::make),
                   py::arg("packed") = true, py::arg("pad") = true, py::arg("fit") = false);
 }

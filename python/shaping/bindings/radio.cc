@@ -108,7 +108,17 @@ void bind_peaks(py::module& module)
     });
     block_class<peak_reducer_cc, gr::sync_block>(
         module, "peak_reducer_cc",
-        "Holds a signal's envelope to `level`, and adds nothing beyond 0.7 symbol rates.")
+        R"(Holds a signal's envelope to `level`, and adds nothing beyond 0.7 symbol rates.
+
+>>> sender = shaping.ModemTx("qam64-4.0", sps=2, amplitude=0.3)
+>>> samples = np.concatenate([sender.send(b"hello"), sender.flush()])
+>>> source, sink = blocks.vector_source_c(samples), blocks.vector_sink_c()
+>>> flowgraph = gr.top_block()
+>>> flowgraph.connect(source, shaping.peak_reducer_cc(level=0.5, sps=2), sink)
+>>> flowgraph.run()
+>>> print(f"{np.abs(sink.data()).max():.1f}")
+0.5
+)")
         .def(py::init(&peak_reducer_cc::make), py::arg("level"), py::arg("sps") = 2)
         .def("set_level", &peak_reducer_cc::set_level, py::arg("level"))
         .def("delay", &peak_reducer_cc::delay, "In samples.");

@@ -23,6 +23,15 @@ ECHOES = ((1.0, 0.15 + 0.16j), (2.5, -0.17), (4.0, 0.15j))
 class channel(gr.hier_block2):
     """Adds noise at an Es/N0 of `snr_db` to a transmitter's samples, whose RMS is `amplitude`.
 
+    >>> sender, receiver = shaping.transmitter("qam64-4.0"), shaping.receiver()
+    >>> sender.send(b"hello")
+    >>> sender.close()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(sender, shaping.channel(20, impairments="offsets"), receiver)
+    >>> flowgraph.run()
+    >>> round(receiver.report()["snr_db"])
+    20
+
     impairments: "none"; "offsets", for a drifting carrier offset of 8 % of the symbol rate and a
         clock 50 ppm off; or "all", which adds ECHOES, phase noise with a linewidth of 1e-6 of the
         symbol rate, IQ imbalance of 0.3 dB and 2 degrees, a DC spike and 8-bit samples.

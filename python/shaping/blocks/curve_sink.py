@@ -55,10 +55,16 @@ class _Input(gr.basic_block):
 class curve_sink(gr.hier_block2):
     """Collects the `counts` of an error_counter on each of the ports in0, in1, ...
 
-    >>> curves = shaping.curve_sink(["shaped", "uniform"], 12.0, csv="curves.csv")
+    >>> data = np.random.default_rng(1).integers(0, 256, 1000, np.uint8)
+    >>> source, counter = blocks.vector_source_b(data), shaping.error_counter(frame=100)
+    >>> curves = shaping.curve_sink(["a wire"], value=12.0)
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, (counter, 0))
+    >>> flowgraph.connect(source, (counter, 1))  # put your link in this path
     >>> flowgraph.msg_connect(counter, "counts", curves, "in0")
-    >>> channel.set_noise_voltage(0.23); curves.set_value(12.8)
-    >>> curves.points()["shaped"][0].fer_interval
+    >>> flowgraph.run()
+    >>> [(point.frames, point.fer) for point in curves.points()["a wire"]]
+    [(10, 0.0)]
 
     labels: one for each curve.
     value: of the swept variable. Call set_value() whenever it changes. Frames that were on their

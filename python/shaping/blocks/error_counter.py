@@ -25,11 +25,15 @@ _UNRECOGNISED = (
 class error_counter(TwoStreamSink):
     """Compares sent bytes on input 0 with received ones on input 1, frame by frame.
 
-    >>> counter = shaping.error_counter(link)
+    >>> data = np.random.default_rng(1).integers(0, 256, 1000, np.uint8)
+    >>> source, counter = blocks.vector_source_b(data), shaping.error_counter(frame=100)
+    >>> data[250] ^= 1  # in place of a link, a copy with one wrong bit
+    >>> flowgraph = gr.top_block()
     >>> flowgraph.connect(source, (counter, 0))
-    >>> flowgraph.connect(source, modulator, channel, demodulator, (counter, 1))
+    >>> flowgraph.connect(blocks.vector_source_b(data), (counter, 1))
     >>> flowgraph.run()
-    >>> counter.frame_error_rate(), counter.counts()["lost"]
+    >>> counter.frame_error_rate()
+    0.1
 
     frame: a Link, or the items in a frame, of at least 64 bits. Frames are cut from the start of
         the sent stream, and found in the received one by their data, which must not be constant.

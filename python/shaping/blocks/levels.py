@@ -59,9 +59,15 @@ class mapper(_native.level_mapper):
 
     "ook" gives the float levels 0, 1, 2, ... and "ask" gives +-1, +-3, ...; "qam" puts two ASK
     levels in a complex sample. Signs come from the optional second input, 1 meaning negative,
-    or else are pseudo-random. A Constellation of rising real points gives those as float levels:
+    or else are pseudo-random. A Constellation of rising real points gives those as float levels.
 
-    >>> shaping.mapper(design, shaping.Constellation([0, 1, 2.2, 3.6]))
+    >>> design = shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+    >>> source, sink = blocks.vector_source_b([0, 1, 0]), blocks.vector_sink_f()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, shaping.mapper(design, "ook"), sink)
+    >>> flowgraph.run()
+    >>> [round(level, 1) for level in sink.data()]
+    [0.0, 2.2, 0.0]
     """
 
     def __init__(self, design: Design, modulation: str | Constellation = "ook") -> None:
@@ -76,6 +82,14 @@ class mapper(_native.level_mapper):
 
 class detector(_native.level_detector):
     """The mapper's samples, with noise, to symbols; the optional second output gets the signs.
+
+    >>> design = shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+    >>> source, sink = blocks.vector_source_f([0.3, 1.9, -0.2]), blocks.vector_sink_b()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, shaping.detector(design, "ook"), sink)
+    >>> flowgraph.run()
+    >>> list(sink.data())
+    [0, 1, 0]
 
     Given the noise variance of a sample, decisions favour the more probable symbols.
     """
@@ -97,7 +111,15 @@ class detector(_native.level_detector):
 
 
 class monitor(gr.hier_block2):
-    """A sink that measures the distribution of symbols, to compare with a design's target."""
+    """A sink that measures the distribution of symbols, to compare with a design's target.
+
+    >>> design = shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+    >>> monitor, flowgraph = shaping.monitor(design), gr.top_block()
+    >>> flowgraph.connect(blocks.vector_source_b([0, 0, 0, 1]), monitor)
+    >>> flowgraph.run()
+    >>> print(monitor.measured(), monitor.target())
+    [0.75 0.25] [0.8 0.2]
+    """
 
     def __init__(self, design: Design) -> None:
         gr.hier_block2.__init__(self, "monitor", gr.io_signature(1, 1, 1), gr.io_signature(0, 0, 0))

@@ -76,7 +76,22 @@ class _PduBlock(gr.basic_block):
 class link_modulator_pdu(_PduBlock):
     """PDUs of bytes on "in" to PDUs of complex symbols on "out", each as long as it must be.
 
-    >>> shaping.link_modulator_pdu(shaping.Link(64, 4.0, code="nr", symbols=256, crc=True))
+    >>> link = shaping.Link(64, 4.0, code="nr", symbols=256, crc=True)
+    >>> modulator = shaping.link_modulator_pdu(link)
+    >>> demodulator = shaping.link_demodulator_pdu(link, noise_variance=0.03)
+    >>> packet = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(5, list(b"hello")))
+    >>> source, sink = blocks.message_strobe(packet, 100), blocks.message_debug()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.msg_connect(source, "strobe", modulator, "in")
+    >>> flowgraph.msg_connect(modulator, "out", demodulator, "in")
+    >>> flowgraph.msg_connect(demodulator, "out", sink, "store")
+    >>> flowgraph.start()
+    >>> while not sink.num_messages():
+    ...     time.sleep(0.01)
+    >>> flowgraph.stop()
+    >>> flowgraph.wait()
+    >>> bytes(pmt.u8vector_elements(pmt.cdr(sink.get_message(0))))
+    b'hello'
 
     `link` has code="nr", and gives constellation, target and rate. Both ends need the same.
     """
@@ -104,7 +119,11 @@ class link_modulator_pdu(_PduBlock):
 class link_demodulator_pdu(_PduBlock):
     """Undoes link_modulator_pdu. A bad packet has "shaping_error" in its metadata.
 
-    >>> shaping.link_demodulator_pdu(link, noise_variance=0.03)
+    >>> link = shaping.Link(64, 4.0, code="nr", symbols=256, crc=True)
+    >>> demodulator = shaping.link_demodulator_pdu(link, noise_variance=0.03)
+    >>> flowgraph = gr.top_block()
+    >>> modulator = shaping.link_modulator_pdu(link)  # its help sends a packet through the two
+    >>> flowgraph.msg_connect(modulator, "out", demodulator, "in")
 
     noise_variance: E|noise|^2 of a symbol. A PDU's own "noise_variance" replaces it, as one number
         or as a vector of floats with one for each symbol.

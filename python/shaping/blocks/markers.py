@@ -68,6 +68,13 @@ def _adding_block(
 def add_marker_cc(length: int, lead: int = 0, pilots: int = 0) -> _native.marker_block:
     """A block that puts 64 known symbols of power 1 before each `length` complex symbols.
 
+    >>> source, sink = blocks.vector_source_c([1, -1] * 500), blocks.vector_sink_c()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, shaping.add_marker_cc(1000), sink)
+    >>> flowgraph.run()
+    >>> len(sink.data())
+    1064
+
     lead: known symbols before the first marker and after the last block, such as 2000. They give
         a clock synchroniser time to settle, and flush the filters.
     pilots: a known symbol follows each `pilots` data symbols, such as 32, and a last shorter group.
@@ -79,6 +86,16 @@ def add_marker_cc(length: int, lead: int = 0, pilots: int = 0) -> _native.marker
 
 class add_marker_bb(gr.hier_block2):
     """Puts a marker made of the constellation's points before each `length` symbols.
+
+    >>> design = shaping.B2B(shaping.point_target([1, -1, 3, -3], 1.8), n=1024, overflow="steer")
+    >>> points = shaping.constellation(design, [1, -1, 3, -3])
+    >>> matcher = shaping.matcher_bb(design, packed=True, pad=True)
+    >>> marker = shaping.add_marker_bb(design.n, points, lead=2000, pilots=32)
+    >>> modulator = digital.generic_mod(points, differential=False, samples_per_symbol=4)
+    >>> source, sink = blocks.vector_source_b(list(b"hello")), blocks.vector_sink_c()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, matcher, marker, modulator, sink)
+    >>> flowgraph.run()
 
     It takes one symbol a byte, and gives the packed bytes that Constellation Modulator wants.
     `lead` and `pilots` are those of add_marker_cc.
@@ -114,6 +131,14 @@ class add_marker_bb(gr.hier_block2):
 
 def find_marker_cc(length: int, constellation: Any = None, pilots: int = 0) -> _native.marker_block:
     """A block that gives the `length` symbols after each marker, with level and phase put right.
+
+    >>> source, sink = blocks.vector_source_c([1, -1] * 1000), blocks.vector_sink_c()
+    >>> add, find = shaping.add_marker_cc(1000, lead=200), shaping.find_marker_cc(1000)
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, add, blocks.multiply_const_cc(0.2j), find, sink)
+    >>> flowgraph.run()
+    >>> np.allclose(sink.data(), [1, -1] * 1000, atol=0.01)
+    True
 
     It takes one sample a symbol, at any delay, and a frequency offset of up to 0.002 of the symbol
     rate. Give the `constellation` if add_marker_bb made the markers, and the sender's `pilots`.

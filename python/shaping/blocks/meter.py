@@ -18,11 +18,15 @@ from .two_streams import MAX_DELAY, TwoStreamSink
 class meter(TwoStreamSink):
     """Aligns sent symbols on input 0 with received ones on input 1, and measures each window.
 
-    >>> meter = shaping.meter(link)
-    >>> flowgraph.connect(modulator, (meter, 0))
-    >>> flowgraph.connect(modulator, channel, (meter, 1))
+    >>> rng = np.random.default_rng(1)
+    >>> sent = rng.choice(shaping.Constellation("qam16").points, 20000)
+    >>> received = sent + rng.normal(0, 0.1 * sent.std(), (20000, 2)) @ [1, 1j]
+    >>> meter, flowgraph = shaping.meter("qam16", window=5000), gr.top_block()
+    >>> flowgraph.connect(blocks.vector_source_c(sent), (meter, 0))
+    >>> flowgraph.connect(blocks.vector_source_c(received), (meter, 1))
     >>> flowgraph.run()
-    >>> meter.result().gmi
+    >>> print(f"{meter.result().snr_db:.0f} dB")
+    17 dB
 
     constellation, carriers: as for measure(). With a Link, the margin is told too.
     window: symbols for each gain, phase and message.

@@ -26,6 +26,15 @@ def transmitter(
 ) -> _native.transmitter:
     """A block that turns PDUs of 1 byte to 1 MiB on its port "in" into complex samples.
 
+    >>> sender, receiver = shaping.transmitter("qam64-4.0"), shaping.receiver()
+    >>> sender.send(b"hello")
+    >>> sender.close()  # so that the flowgraph ends
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(sender, receiver)
+    >>> flowgraph.run()
+    >>> receiver.report()["good"]
+    1
+
     mode: a name from modes(), or a Mode. set_mode(), or a name sent to the port "mode",
         changes it.
     sps: samples a symbol, any number from 1.5 to 1024.
@@ -58,6 +67,13 @@ def stream_transmitter(
 ) -> _native.stream_transmitter:
     """A block that turns a stream of bytes into complex samples, and ends after the last.
 
+    >>> source, sink = blocks.vector_source_b(list(b"hello")), blocks.vector_sink_b()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, shaping.stream_transmitter(), shaping.stream_receiver(), sink)
+    >>> flowgraph.run()
+    >>> bytes(sink.data())
+    b'hello'
+
     It takes bytes only as fast as its samples leave. They wait at most `latency` seconds for others
     to fill their frame, and not at all if `continuous`. The other arguments are transmitter()'s.
     """
@@ -72,6 +88,15 @@ def receiver(
     sps: float = 2, offset: float = 0.0, threads: int = 0, modes: Sequence[Mode] = ()
 ) -> _native.receiver:
     """A block that finds frames of any mode in complex samples.
+
+    >>> sender, receiver = shaping.transmitter("qam64-4.0"), shaping.receiver()
+    >>> sender.send(b"hello")
+    >>> sender.close()  # so that the flowgraph ends
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(sender, receiver)
+    >>> flowgraph.run()
+    >>> receiver.report()["good"]
+    1
 
     sps: samples a symbol, any number from 1.5 to 1024.
     offset: where the signal's centre lies, in symbol rates.
@@ -92,6 +117,13 @@ def stream_receiver(
     modes: Sequence[Mode] = (),
 ) -> _native.stream_receiver:
     """A block that turns complex samples into the bytes that a stream_transmitter() took.
+
+    >>> source, sink = blocks.vector_source_b(list(b"hello")), blocks.vector_sink_b()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, shaping.stream_transmitter(), shaping.stream_receiver(), sink)
+    >>> flowgraph.run()
+    >>> bytes(sink.data())
+    b'hello'
 
     The first byte after a gap has the tag "shaping_gap", with the number of bytes lost; gaps() and
     lost() count them. It ends with its input, or with `end_with_stream` after the sender's last

@@ -17,6 +17,10 @@ from ..targets.points import KINDS, Points, amplitude_mistake, checked_points, c
 def constellation(design: Design, points: ArrayLike | str | Constellation) -> Any:
     """A stock digital.constellation whose point i is symbol i, with mean power 1 under the design.
 
+    >>> points = shaping.constellation_points("qam", 16)
+    >>> design = shaping.B2B(shaping.point_target(points, 3.4), n=1024, overflow="steer")
+    >>> modulator = digital.generic_mod(shaping.constellation(design, points), differential=False)
+
     points: "ask", "qam", "cross", "apsk" (see constellation_points), or one number for each symbol.
         Or a Constellation, or its name or file. Its labels play no part, since no code is used.
     Stock blocks count on a power of two, so point 0 is repeated up to the next.

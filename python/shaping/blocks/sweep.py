@@ -27,7 +27,12 @@ _kept: dict[int, gr.sync_block] = {}
 class sweep_source(gr.sync_block):
     """Sends known frames in a shaped mode and its uniform twin, at falling levels, and then ends.
 
-    >>> flowgraph.connect(shaping.sweep_source("qam64-4.0", span=8), radio_sink)
+    >>> source = shaping.sweep_source("qam64-4.0", span=4, step=1, frames=2)
+    >>> radios, sink = shaping.channel(15, impairments="none"), shaping.sweep_sink()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, radios, sink)
+    >>> flowgraph.run()
+    >>> summary = str(sink.result())
 
     mode: a shaped one that has a -uniform twin. A -peak mode takes turns with two others.
     span, step: by how many dB the level falls in all, and at a time.
@@ -92,10 +97,12 @@ def _zeros(count: int) -> Iterator[Samples]:
 class sweep_sink(gr.sync_block):
     """Receives what a sweep_source or 'gr_shaping sweep send' sent, and learns all else from it.
 
-    >>> sink = shaping.sweep_sink()
-    >>> flowgraph.connect(radio_source, sink)
+    >>> source = shaping.sweep_source("qam64-4.0", span=4, step=1, frames=2)
+    >>> radios, sink = shaping.channel(15, impairments="none"), shaping.sweep_sink()
+    >>> flowgraph = gr.top_block()
+    >>> flowgraph.connect(source, radios, sink)
     >>> flowgraph.run()
-    >>> print(sink.result())
+    >>> summary = str(sink.result())
 
     sps, offset: as for receiver().
     end_with_sweep: whether it ends after the first sweep; otherwise it adds all up.

@@ -35,7 +35,7 @@ class transceiver(gr.hier_block2):
     as does a warning if the station hears only itself. "symbols" gives a recent frame's equalised
     symbols.
 
-    >>> end = transceiver(sps=4, peak=0.9, queue_seconds=0.15)
+    >>> end = shaping.transceiver(sps=4, peak=0.9, queue_seconds=0.15)
     >>> end.describe()
     'calling: no other station was heard yet'
     """

@@ -15,6 +15,10 @@ from .design import MAX_N, Design, Fields, fitting_m
 class CCDM(Design):
     """Every block has the same `composition`, the one of least divergence from the target.
 
+    >>> design = shaping.CCDM([0.5, 0.3, 0.2], n=100)
+    >>> print(np.bincount(design.encode(np.zeros(design.m, np.uint8))))
+    [50 30 20]
+
     Left out, m is the most that fits: floor(log2(sequences)), or rarely one less.
     """
 

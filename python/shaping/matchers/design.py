@@ -29,11 +29,26 @@ Fields = Mapping[str, int | Sequence[int]]
 
 
 class OverflowWarning(UserWarning):
-    """Blocks were cut short by a design with overflow="error"."""
+    """Blocks were cut short by a design with overflow="error".
+
+    >>> import warnings
+    >>> design = shaping.B2B([0.8, 0.2], n=100, j=4, k=24, overflow="error")  # too many words
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", shaping.OverflowWarning)
+    ...     symbols = design.encode(np.zeros(design.m, np.uint8))
+    >>> caught[0].category.__name__
+    'OverflowWarning'
+    """
 
 
 class Design(Immutable, ABC):
     """An immutable mapping between blocks of `m` bits and blocks of `n` symbols.
+
+    >>> design = shaping.make_design("ccdm", [0.8, 0.2], n=1024)
+    >>> isinstance(design, shaping.Design)
+    True
+    >>> design.encode(np.zeros((10, design.m), np.uint8)).shape  # ten blocks at once
+    (10, 1024)
 
     Symbols are indices into the target, 0 to `alphabet` - 1. A subclass checks its arguments,
     calls this constructor, and supplies the abstract members.

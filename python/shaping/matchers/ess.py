@@ -19,6 +19,11 @@ MAX_TABLE_BYTES = 2 << 30
 class ESS(Design):
     """Sequences of n amplitudes 1, 3, 5, ... whose squares sum to at most `max_energy`.
 
+    >>> design = shaping.ESS(4, n=96, max_energy=1120)
+    >>> amplitudes = 2 * design.encode(np.ones(design.m, np.uint8)).astype(int) + 1
+    >>> print(design.m, sum(amplitudes**2) <= 1120)
+    168 True
+
     Give `max_energy`, and m is the most that fits; or `m`, and max_energy is the least that
     does; or both. Symbol a stands for amplitude 2a + 1. The mapping is that of pyrsess, which is
     why scrambling is off by default. `target` is the Maxwell-Boltzmann distribution of the same

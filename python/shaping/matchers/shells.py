@@ -46,6 +46,10 @@ class _Shells(Design):
 class OneToOne(_Shells):
     """The optimal one-to-one matcher: the 2**m most probable sequences of a binary target.
 
+    >>> design = shaping.OneToOne([0.8, 0.2], m=2, n=3, scramble=False)
+    >>> design.encode([[0, 0], [0, 1], [1, 0], [1, 1]]).tolist()
+    [[0, 0, 0], [0, 0, 1], [0, 1, 0], [1, 0, 0]]
+
     Left out, n is the length with the least divergence per symbol; m is then at most 16384.
     """
 
@@ -72,6 +76,10 @@ class OneToOne(_Shells):
 
 class TypicalSet(_Shells):
     """The 2**m most probable of the letter-typical sequences of a binary target.
+
+    >>> design = shaping.TypicalSet([0.8, 0.2], n=200, epsilon=0.1)
+    >>> print(36 <= design.encode(np.zeros(design.m, np.uint8)).sum() <= 44)
+    True
 
     In those, each symbol's frequency is within epsilon * P of its probability P. Left out, m is
     the most that they carry.

@@ -20,6 +20,11 @@ _Word = tuple[int, ...]
 class VariableToFixed(Immutable):
     """Reads as many bits as it takes to pick a block of n symbols.
 
+    >>> code = shaping.VariableToFixed([0.5, 0.25, 0.25], n=1)
+    >>> symbols = code.encode([0, 1, 0, 1, 1])
+    >>> print(len(symbols), code.decode(symbols))
+    3 [0 1 0 1 1]
+
     It is no design: its rate depends on the data, and one wrong symbol shifts all later bits.
     `codebook` maps bit tuples to symbol tuples. `mean_length` counts bits per block, and
     `divergence` is in bit per output symbol.

@@ -159,10 +159,12 @@ def _measured_in_windows(
 class RunningMeasurement:
     """Adds up pieces that are already aligned, such as frames. Each has its own gain and noise.
 
-    >>> running = shaping.RunningMeasurement(link)
-    >>> for sent, received in frames:
-    ...     running.add(sent, received)
-    >>> running.result().gmi
+    >>> running, rng = shaping.RunningMeasurement("qam16"), np.random.default_rng(1)
+    >>> for sent in rng.choice(shaping.Constellation("qam16").points, (10, 2000)):
+    ...     received = sent + rng.normal(0, 0.1 * sent.std(), (2000, 2)) @ [1, 1j]
+    ...     this_piece = running.add(sent, received)
+    >>> print(f"{running.result().snr_db:.0f} dB")
+    17 dB
 
     The arguments are those of measure(). Every piece starts on carrier 0.
     """

@@ -38,9 +38,13 @@ _FIGURES = (
 class Measurement:
     """What measure() found. Rates are in bit per symbol.
 
-    >>> result = shaping.measure(sent, received, 64)
-    >>> result.gmi, result.interval("gmi")
-    >>> print(result)
+    >>> rng = np.random.default_rng(1)
+    >>> sent = rng.choice(shaping.Constellation("qam16").points, 20000)
+    >>> received = sent + rng.normal(0, 0.1 * sent.std(), (20000, 2)) @ [1, 1j]
+    >>> result = shaping.measure(sent, received, "qam16")
+    >>> print(f"{result.snr_db:.0f} dB, {result.gmi:.1f} bit")
+    17 dB, 4.0 bit
+    >>> low, high = result.interval("gmi")
     """
 
     _tally: Tally

@@ -98,7 +98,14 @@ def describe_report(report: Mapping[str, Any]) -> str:
 
 @dataclass(frozen=True)
 class Frame:
-    """What the receiver learnt from a frame. The counts include it."""
+    """What the receiver learnt from a frame. The counts include it.
+
+    >>> sender, receiver = shaping.ModemTx("qam64-4.0"), shaping.ModemRx()
+    >>> samples = np.concatenate([sender.send(b"hello"), sender.flush()])
+    >>> (frame,) = receiver.feed(samples) + receiver.finish()
+    >>> print(frame.ok, frame.mode, frame.packets)
+    True qam64-4.0 [b'hello']
+    """
 
     error: str
     """Empty, "undecodable", "truncated", or "unknown_format" for a mode that is not known."""
@@ -141,6 +148,11 @@ class Frame:
 class ModemTx:
     """The transmitter without a flowgraph. Join what send() and flush() return, in order.
 
+    >>> sender = shaping.ModemTx("qam64-4.0", sps=2)
+    >>> samples = np.concatenate([sender.send(b"hello"), sender.flush()])
+    >>> print(samples.dtype, f"{samples.std():.1f}")
+    complex64 0.3
+
     The arguments are those of transmitter().
     """
 
@@ -177,7 +189,13 @@ class ModemTx:
 
 
 class ModemRx:
-    """The receiver without a flowgraph. The arguments are those of receiver()."""
+    """The receiver without a flowgraph. The arguments are those of receiver().
+
+    >>> sender, receiver = shaping.ModemTx("qam64-4.0"), shaping.ModemRx()
+    >>> samples = np.concatenate([sender.send(b"hello"), sender.flush()])
+    >>> [frame.packets for frame in receiver.feed(samples) + receiver.finish()]
+    [[b'hello']]
+    """
 
     def __init__(
         self, sps: float = 2, offset: float = 0.0, threads: int = 0, modes: Sequence[Mode] = ()

@@ -36,7 +36,13 @@ _LEAST_PILOTS, _LEAST_PAYLOAD_BITS = 8, 128
 
 @dataclass(frozen=True)
 class Mode:
-    """A link and its pilots. A frame's header names it by `id`. Mode.of() makes one of any link."""
+    """A link and its pilots. A frame's header names it by `id`. Mode.of() makes one of any link.
+
+    >>> shaping.modes()["qam64-4.0"].id
+    10
+    >>> mine = shaping.Mode.of(shaping.Link(64, 4.2, "steered"), id=112, name="mine")
+    >>> sender, receiver = shaping.ModemTx(mine), shaping.ModemRx(modes=[mine])
+    """
 
     name: str
     id: int

@@ -38,6 +38,12 @@ def _codec(rate: str, frame: str, decoder: str, max_iterations: int) -> _native.
 class Ldpc(Code):
     """A code of DVB-S2. A word of `n` bits is the `k` data bits and then the parity.
 
+    >>> code = shaping.Ldpc("5/6", "short")
+    >>> bits = np.ones(code.k, np.uint8)
+    >>> back, ok = code.decode(8.0 * code.encode(bits) - 4)  # log-likelihood ratios, positive for 1
+    >>> print(ok, np.array_equal(back, bits))
+    True True
+
     rate: "1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9" or "9/10".
     frame: "normal" has n = 64800. "short" has 16200, no "9/10", and k / n often below its rate.
     decoder: "fast" works on 8-bit values with SIMD; "sum-product" is the slow reference. For

@@ -57,8 +57,11 @@ class NrLdpc(Code):
 
     The first 2 Z data bits are never sent, so a word begins with data bit 2 Z.
 
-        code = NrLdpc(1056, 1440)
-        data, ok = code.decode(8.0 * code.encode(bits) - 4)
+    >>> code = shaping.NrLdpc(1056, 1440)
+    >>> bits = np.ones(code.k, np.uint8)
+    >>> back, ok = code.decode(8.0 * code.encode(bits) - 4)  # log-likelihood ratios, positive for 1
+    >>> print(ok, np.array_equal(back, bits))
+    True True
     """
 
     base_graph: int

@@ -28,6 +28,10 @@ _NOTICEABLE_BITS = 0.01  # a symbol, which is about 0.03 dB
 class Quadrant(Immutable):
     """The points of a constellation that have positive I and Q. Two signs mirror them.
 
+    >>> quadrant = shaping.Quadrant([1 + 1j, 3 + 1j, 1 + 3j, 2.5 + 2.5j])
+    >>> shaping.Link(quadrant, 2.4, "steered").qam  # the number of points
+    16
+
     points: up to 256 complex numbers or rows of I and Q, at any scale, or a file that holds them.
         Of a whole constellation, such as constellation_points("apsk", 32), the first quadrant is
         kept. A design's symbol i is `points[i]`.

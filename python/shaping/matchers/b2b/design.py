@@ -28,6 +28,12 @@ _PADDING_RING = 1 << 16
 class B2B(Design):
     """Maps j bits at a time to words of varying length, and pads the block to n symbols.
 
+    >>> design = shaping.B2B([0.8, 0.2], n=1024, overflow="steer")
+    >>> symbols = design.encode(np.zeros(design.m, np.uint8))
+    >>> bits, ok = design.decode(symbols)
+    >>> print(design.m, round(symbols.mean(), 1), ok)
+    736 0.2 True
+
     target: 2 to 256 probabilities; zeros are allowed.
     n: symbols in a block, up to 2**24.
     m: bits in a block. Left out, it follows the target closely and is a multiple of 8.

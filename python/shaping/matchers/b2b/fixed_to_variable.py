@@ -29,6 +29,9 @@ _Tree = dict[tuple[int, int], int]
 class FixedToVariable(WordCode):
     """The optimal fixed-to-variable length code for a binary target, with j from 1 to 16.
 
+    >>> shaping.FixedToVariable([0.8, 0.2], j=2).words
+    [(0, 0, 0), (0, 0, 1), (0, 1), (1,)]
+
     `words[i]` is the tuple of symbols for the j bits that spell i. Words are in lexicographic
     order with the more probable symbol first.
     """

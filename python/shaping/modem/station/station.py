@@ -45,7 +45,7 @@ class Station:
         only for TCP in IP, at 0.15 s.
     sample_rate: for those seconds. Without it, the clock tells how fast transmit() is called.
 
-    >>> near, far = Station(), Station()
+    >>> near, far = shaping.Station(), shaping.Station()
     >>> near.send(b"hello")
     >>> for _ in range(10):
     ...     for packet in far.receive(near.transmit(10_000)):
