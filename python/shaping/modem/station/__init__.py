@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A two-way link that picks its own rate. docs/tasks/station.md defines it."""
+"""A two-way link that picks its own rate. docs/reference/station.md describes it."""

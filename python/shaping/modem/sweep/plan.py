@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Which frame of a sweep has which mode and level. docs/tasks/measuring.md defines the signal."""
+"""Which frame of a sweep has which mode and level. docs/definitions/formats.md defines it."""
 
 import itertools
 import struct
