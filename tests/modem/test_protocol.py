@@ -119,7 +119,8 @@ def test_each_packet_arrives_once_and_in_order_or_is_counted(start, seed, loss, 
     pair.drain()
     for end in (0, 1):
         dropped = pair.ends[end].outgoing.dropped
-        assert pair.missing(end) <= dropped and (loss > 0.1 or delay > 30 or dropped == 0)
+        # A frame that a later one overtakes counts as lost, so long delays use up tries too.
+        assert pair.missing(end) <= dropped and (loss > 0.1 or delay > 2 or dropped == 0)
 
 
 def test_a_piece_that_never_arrives_is_dropped_after_eight_tries():

@@ -261,10 +261,10 @@ def test_trouble_with_a_radio_gets_one_line(air, verb, options, fault, cause):
     (air.folder / "file").write_bytes(b"kept")
     process = air.start("gr_shaping", verb, "file", "-f", "433.92e6", *options, fault=fault)
     status, out, err = finish(process)
-    *others, line = (
-        x for x in err.splitlines() if not x.startswith(("listening", "warning", "using"))
-    )
-    assert not others or N210 in options  # UHD warns of the rate itself
+    lines = [x for x in err.splitlines() if not x.startswith(("listening", "warning", "using"))]
+    if N210 in options:  # UHD warns of the rate itself, from a thread that may come last
+        lines = [x for x in lines if x.startswith("gr_shaping")]
+    (line,) = lines
     assert status == 2 and cause in line and not out
     assert (air.folder / "file").read_bytes() == b"kept"
 

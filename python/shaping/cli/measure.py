@@ -186,7 +186,7 @@ def _draw_symbols(axes: Any, received: Points, points: Points, is_real: bool) ->
         turn = np.exp(-1j * (np.angle(largest * largest) / 2))
         levels = (received * turn).real
         span = tuple(np.quantile(levels, [0.0005, 0.9995]))
-        axes.hist(levels, min(len(levels) // 20, 150), span, density=True)
+        axes.hist(levels, min(len(levels) // 20, 150), range=span, density=True)
         axes.set(xlabel="Received level", ylabel="Density")
         return
     reach = 1.1 * max(abs(points.real).max(), abs(points.imag).max()) + 0.4
