@@ -1,7 +1,7 @@
 # ./run conda builds this with rattler-build.
 context:
   # The module must be built for the very GNU Radio that will load it. This is a version and perhaps
-  # a build, such as "3.10.12.0 py312h47da566_12", which then decides Python, Boost and pybind11.
+  # a build, such as "==3.10.12.0 py312h47da566_12", which decides Python, Boost and pybind11.
   gnuradio_wanted: ${{ env.get("GR_SHAPING_GNURADIO", default="3.10.*") }}
 
 package:
