@@ -3,6 +3,8 @@ context:
   # The module must be built for the very GNU Radio that will load it. This is a version and perhaps
   # a build, such as "==3.10.12.0 py312h47da566_12", which decides Python, Boost and pybind11.
   gnuradio_wanted: ${{ env.get("GR_SHAPING_GNURADIO", default="3.10.*") }}
+  # Other packages of an environment may hold Highway at one minor version.
+  highway_wanted: ${{ env.get("GR_SHAPING_HIGHWAY", default=">=1.0") }}
 
 package:
   name: gr-shaping
@@ -36,7 +38,7 @@ requirements:
     - fmt
     - gmp
     - libboost-devel
-    - libhwy >=1.0
+    - libhwy ${{ highway_wanted }}
     - pybind11
     - pybind11-abi
     - python

@@ -6,6 +6,7 @@ uses the standard library alone, since the doctor runs it when nothing else can 
 """
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -24,6 +25,13 @@ DRIVER_CURES = {
     "lime": "sudo apt-get install soapysdr-module-lms7",
     "rtlsdr": "sudo apt-get install soapysdr-module-rtlsdr",
 }
+IN_CONDA = Path(sys.base_prefix, "conda-meta").is_dir()
+if IN_CONDA:  # whose SoapySDR does not load the system's drivers
+    _MODULES = {"hackrf": "hackrf", "pluto": "plutosdr", "lime": "lms7", "rtlsdr": "rtlsdr"}
+    DRIVER_CURES = {
+        kind: f"conda install -c conda-forge soapysdr-module-{name}"
+        for kind, name in _MODULES.items()
+    }
 HALF_DUPLEX = "a HackRF cannot send and receive at once, so that takes two"
 
 _USB_IDS = {

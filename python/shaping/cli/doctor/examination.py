@@ -18,7 +18,7 @@ class Examination:
     def __init__(self, flowgraph: str | None = None) -> None:
         self.facts: dict[str, str | list[str]] = {}
         self.problems: list[tuple[str, str]] = []
-        self._drivers = surroundings.soapy_drivers()
+        self._drivers = surroundings.soapy_drivers(radios.CENSUS["IN_CONDA"])
         if flowgraph:
             self.problems += radios.in_flowgraph(flowgraph, self._drivers)
         self._grc_python = surroundings.grc_python()
@@ -132,7 +132,7 @@ class Examination:
 
 
 def _install(debian: str, conda: str) -> str:
-    if Path(sys.base_prefix, "conda-meta").is_dir():
+    if radios.CENSUS["IN_CONDA"]:
         return f"conda install -c conda-forge {conda}"
     return f"sudo apt-get install {debian}"
 

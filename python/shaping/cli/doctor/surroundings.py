@@ -50,9 +50,12 @@ def pybind11_of(folder: Path, pattern: str) -> str:
     return next((tag[1].decode() for tag in tags if tag), "unknown")
 
 
-def soapy_drivers() -> list[str]:
+def soapy_drivers(in_conda: bool) -> list[str]:
     """By their files. Asking SoapySDR would load them all."""
-    roots = (os.environ.get("SOAPY_SDR_ROOT") or "/usr", "/usr/local", sys.base_prefix)
+    given = os.environ.get("SOAPY_SDR_ROOT")
+    roots = [given or "/usr", "/usr/local", sys.base_prefix]
+    if in_conda:
+        roots = [given or sys.base_prefix]
     patterns = ("lib*/SoapySDR/modules*", "lib/*/SoapySDR/modules*")
     folders = [found for root in roots for each in patterns for found in Path(root).glob(each)]
     folders += map(Path, filter(None, os.environ.get("SOAPY_SDR_PLUGIN_PATH", "").split(":")))
