@@ -175,7 +175,29 @@ class PointPlan:
         spreads: bool = False,
     ) -> None: ...
 
+class CarrierGroup:
+    def __init__(
+        self,
+        *,
+        carriers: Sequence[int],
+        distribution: Sequence[float],
+        sections: Sequence[int],
+        matcher: Codec | None,
+    ) -> None: ...
+
+class CarrierPlan:
+    def __init__(
+        self,
+        *,
+        rows: int,
+        powers: Sequence[float],
+        groups: Sequence[CarrierGroup],
+        payload_bits: int,
+    ) -> None: ...
+
 class Link:
+    @overload
+    def __init__(self, code: Ldpc, plan: CarrierPlan, /) -> None: ...
     @overload
     def __init__(self, code: Ldpc, matcher: Codec | None, plan: PointPlan, /) -> None: ...
     @overload

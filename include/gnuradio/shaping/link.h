@@ -34,6 +34,22 @@ public:
         bool spreads = false;       ///< the levels over the word, for points that coincide
     };
 
+    /// Carriers that share a square QAM and a distribution.
+    struct carrier_group {
+        std::vector<size_t> carriers;
+        std::vector<double> distribution; ///< of the amplitudes 1, 3, 5, ... of I and Q
+        std::vector<size_t> sections;     ///< for each level, 0 to 15; they fill the word in order
+        std::optional<codec> matcher;     ///< one block gives all amplitudes of a frame
+    };
+
+    /// How a code word goes onto rows of carriers. Data bits that find no room there are 0.
+    struct carrier_plan {
+        size_t rows = 0;
+        std::vector<double> powers;        ///< of each carrier
+        std::vector<carrier_group> groups; ///< a carrier that is in none sends 0
+        size_t payload_bits = 0;           ///< at most what the frame can carry
+    };
+
     /// `distribution` is that of the amplitudes 1, 3, 5, ... of I and Q, and `order` lists the bit
     /// levels, 0 for the sign, as they fill the code word. Without a matcher all levels carry
     /// plain data. Throws std::invalid_argument if the parts do not fit together.
@@ -49,6 +65,9 @@ public:
 
     /// For any points and labels. There are shaped symbols only with a matcher.
     link(ldpc code, std::optional<codec> matcher, const point_plan& plan);
+
+    /// A loaded link: symbol i is on carrier i % plan.powers.size().
+    link(ldpc code, const carrier_plan& plan);
 
     /// A copy whose payload is 32 bits shorter, and followed by its CRC. Only then does a good
     /// outcome mean right data.
@@ -68,6 +87,10 @@ public:
     std::array<double, 3> power_moments() const;
 
     status modulate(const uint8_t* payload, std::complex<float>* symbols);
+
+    /// Frames that follow each other in memory, which is faster for a loaded link.
+    void modulate_batch(const uint8_t* payload, size_t frames, std::complex<float>* symbols,
+                        status* outcomes);
 
     /// `noise_variance` is E|noise|^2 of a symbol. A value that is not finite counts as erased.
     decoding demodulate(const std::complex<float>* symbols, float noise_variance, uint8_t* payload);
@@ -96,20 +119,30 @@ public:
     status dematch(const uint8_t* data, uint8_t* payload);
 
 private:
-    void fit_together(size_t sign_levels, bool signs_come_last);
+    struct matcher_run {
+        codec matcher;
+        size_t blocks;
+    };
+
+    void fit_together(std::optional<codec> matcher, size_t sign_levels, bool signs_come_last);
+    void add_matcher(codec matcher, size_t blocks);
+    void make_scrambler(size_t bits);
+    void match_frames(const uint8_t* payload, size_t frames, status* outcomes);
+    void place_frame(size_t frame, uint8_t* data);
     status worst_outcome() const;
     void demap_any(const std::complex<float>* symbols, const float* variances, bool vary,
                    float* llr) const;
 
     ldpc d_code;
-    std::optional<codec> d_matcher;
+    std::vector<matcher_run> d_matchers; // their bits follow each other, and so do their symbols
     // A quadrant has only the first four members, and square QAM no points or labels either.
     std::shared_ptr<const point_plan> d_arguments;
+    std::shared_ptr<const carrier_plan> d_carriers; // a loaded link has this in its place
     std::shared_ptr<const constellation> d_points;
     std::shared_ptr<const arrangement> d_arrangement;
     std::shared_ptr<const std::vector<uint8_t>> d_scrambler;
     size_t d_matched_bits = 0; // the start of the payload, which becomes amplitudes
-    size_t d_label_bits = 0;   // the start of the code word, which holds their labels
+    size_t d_label_bits = 0;   // the start of the code word: their labels, and any zeros
     size_t d_crc_bits = 0;
     std::vector<status> d_outcome;
     std::vector<uint8_t> d_bits;

@@ -89,16 +89,16 @@ array<int64_t> data_positions(const ldpc& code)
     return positions;
 }
 
-// Calls decode(bits, results) once for all rows, without the GIL. Returns what each_row() does.
-template <class Decode>
-py::tuple all_rows(size_t rows, size_t out_size, Decode decode)
+// Calls convert(output, results) once for all rows, without the GIL. Returns what each_row() does.
+template <class Out, class Convert>
+py::tuple all_rows(size_t rows, size_t out_size, Convert convert)
 {
-    array<uint8_t> bits({rows, out_size});
+    array<Out> output({rows, out_size});
     std::vector<decoding> results(rows);
-    uint8_t* out = bits.mutable_data();
+    Out* out = output.mutable_data();
     {
         const py::gil_scoped_release release;
-        decode(out, results.data());
+        convert(out, results.data());
     }
     array<bool> ok(static_cast<py::ssize_t>(rows));
     array<int> iterations(static_cast<py::ssize_t>(rows));
@@ -106,14 +106,25 @@ py::tuple all_rows(size_t rows, size_t out_size, Decode decode)
         ok.mutable_data()[row] = results[row].ok;
         iterations.mutable_data()[row] = results[row].iterations;
     }
-    return py::make_tuple(bits, ok, iterations);
+    return py::make_tuple(output, ok, iterations);
 }
 
 py::tuple decode_rows(const ldpc& code, const array<float>& llr)
 {
     const size_t rows = rows_of(llr, code.n());
-    return all_rows(rows, code.k(), [&](uint8_t* bits, decoding* results) {
+    return all_rows<uint8_t>(rows, code.k(), [&](uint8_t* bits, decoding* results) {
         code.decode_batch(llr.data(), rows, bits, results);
+    });
+}
+
+py::tuple modulate_rows(link own, const array<uint8_t>& bits)
+{
+    const size_t rows = rows_of(bits, own.payload_bits());
+    return all_rows<sample>(rows, own.symbols(), [&](sample* symbols, decoding* results) {
+        std::vector<status> outcomes(rows);
+        own.modulate_batch(bits.data(), rows, symbols, outcomes.data());
+        for (size_t row = 0; row < rows; ++row)
+            results[row].ok = outcomes[row] == status::ok;
     });
 }
 
@@ -121,7 +132,7 @@ py::tuple demodulate_rows(link own, const array<sample>& symbols, const array<fl
 {
     const size_t rows = rows_of(symbols, own.symbols());
     const bool each = vary(noise, symbols);
-    return all_rows(rows, own.payload_bits(), [&](uint8_t* bits, decoding* results) {
+    return all_rows<uint8_t>(rows, own.payload_bits(), [&](uint8_t* bits, decoding* results) {
         own.demodulate_batch(symbols.data(), rows, noise.data(), each, bits, results);
     });
 }
@@ -186,6 +197,14 @@ void bind_link(py::module& module)
              py::arg("order"), py::arg("groups"), py::arg("sign_levels"), py::arg("shaped_symbols"),
              py::arg("plain_symbols"), py::arg("spreads") = false);
 
+    py::class_<link::carrier_group>(module, "CarrierGroup")
+        .def(py::init<sizes, std::vector<double>, sizes, std::optional<codec>>(), py::kw_only(),
+             py::arg("carriers"), py::arg("distribution"), py::arg("sections"), py::arg("matcher"));
+    py::class_<link::carrier_plan>(module, "CarrierPlan")
+        .def(py::init<size_t, std::vector<double>, std::vector<link::carrier_group>, size_t>(),
+             py::kw_only(), py::arg("rows"), py::arg("powers"), py::arg("groups"),
+             py::arg("payload_bits"));
+
     // Calls work on a copy, so that Python threads can share one link.
     py::class_<link>(module, "Link")
         .def(py::init<ldpc, std::optional<codec>, const std::vector<double>&,
@@ -194,13 +213,8 @@ void bind_link(py::module& module)
                       const std::vector<size_t>&, const std::vector<double>&,
                       const std::vector<size_t>&>())
         .def(py::init<ldpc, std::optional<codec>, const link::point_plan&>())
-        .def("modulate",
-             [](link own, const array<uint8_t>& bits) {
-                 return each_row<sample>(bits, own.payload_bits(), own.symbols(),
-                                         [&](auto in, auto out) {
-                                             return decoding{own.modulate(in, out) == status::ok};
-                                         });
-             })
+        .def(py::init<ldpc, const link::carrier_plan&>())
+        .def("modulate", &modulate_rows)
         .def("with_crc", &link::with_crc)
         .def("demodulate", &demodulate_rows)
         .def("demap", &demap_rows);
