@@ -57,6 +57,7 @@ from .link.codes.nr import NrLdpc
 from .link.constellations.constellation import Constellation
 from .link.constellations.quadrant import Quadrant
 from .link.link import Link
+from .link.loaded import LoadedLink
 from .link.rates import best_target, bit_metric_rate, mutual_information
 from .link.simulation.curve import simulate
 from .matchers.b2b.design import B2B
@@ -91,6 +92,7 @@ __all__ = [
     "Frame",
     "Ldpc",
     "Link",
+    "LoadedLink",
     "Measurement",
     "Mode",
     "ModemRx",

@@ -6,13 +6,14 @@ import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native, arguments
 from ..arguments import Bytes, Flags, Floats, Samples
+from ..files import PathLike
 from ..immutable import Immutable
 from ..matchers.design import Design, OverflowWarning
 from ..matchers.steered.design import Steered
@@ -28,6 +29,9 @@ from .planning.plan import Plan, Shaping, make_nr_plan, make_plan, plan_for_bits
 from .planning.points_layout import PointsLayout
 from .planning.quadrant_layout import QuadrantLayout
 
+if TYPE_CHECKING:
+    from .loaded import LoadedLink
+
 _CRC_BITS = 32
 
 
@@ -35,7 +39,10 @@ class Link(Immutable):
     """Maps `payload_bits` bits to a frame of `symbols` symbols of unit mean power, and back.
 
     >>> link = shaping.Link(64, 4.0, "steered", crc=True)
+    >>> bits = np.ones(link.payload_bits, np.uint8)
     >>> back, ok = link.demodulate(link.modulate(bits), noise_variance=0.01)
+    >>> print(link.bits_per_symbol > 3.99, ok, np.array_equal(back, bits))
+    True True True
 
     qam: 16, 64, 256 or 1024; or 4, for QPSK, which has nothing to shape; or any Constellation or
         Quadrant. Constellation("qam64") gives the same link as 64.
@@ -68,6 +75,8 @@ class Link(Immutable):
     bit_order: tuple[int, ...]
     payload_bits: int
     symbols: int
+    carriers: int = 1
+    """Those of a loaded link, which take turns."""
     crc: bool = False
     quadrant: Quadrant | None = None
     constellation: Constellation | None = None
@@ -115,6 +124,55 @@ class Link(Immutable):
             self._set(_name=qam.name)
         if self.constellation and self.constellation.has_twins and self.fec.max_iterations:
             self._require_decodable()
+
+    @staticmethod
+    def loaded(
+        snr_db: ArrayLike | PathLike,
+        bits_per_symbol: float | None = None,
+        matcher: str = "steered",
+        frame: str = "normal",
+        *,
+        margin_db: float | None = None,
+        code: str | Code | None = None,
+        symbols: int | None = None,
+        decoder: str | None = None,
+        max_iterations: int = 50,
+        crc: bool = False,
+    ) -> "LoadedLink":
+        """A link that gives each carrier a power, a square QAM and an entropy, under one code word.
+
+        >>> link = shaping.Link.loaded(np.linspace(25, 0, 48), 4.0, "steered")
+
+        snr_db: the Es/N0 of each of 2 to 4096 carriers when all have equal power, or a file of
+            these. -inf marks a dead carrier. Symbol i is on carrier i % len(snr_db).
+        bits_per_symbol: the least rate to deliver, over all carriers, also those that send 0. Only
+            the differences of the SNRs then count. Left out, it is the highest that they bear.
+        matcher: "steered" loads entropy. "uniform" loads only bits and power, to compare with.
+        margin_db: how far the SNRs may fall if they pick the rate; 1 unless given.
+        symbols: in a frame with code="nr"; a multiple of the carriers. Any other code is
+            shortened to whole rows of carriers.
+
+        The other arguments are those of Link.
+        """
+        from .loaded import planned  # which derives from this class
+
+        decoding = Decoding(decoder, max_iterations)
+        return planned(
+            snr_db, bits_per_symbol, matcher, frame, code, symbols, margin_db, decoding, crc
+        )
+
+    @staticmethod
+    def load(
+        path: PathLike,
+        *,
+        code: Code | None = None,
+        decoder: str | None = None,
+        max_iterations: int = 50,
+    ) -> "LoadedLink":
+        """The loaded link that save() wrote. If it is on a code of your own, give that again."""
+        from .loaded import from_file
+
+        return from_file(path, code, Decoding(decoder, max_iterations))
 
     def _require_decodable(self) -> None:
         """Points that coincide lose bits at any SNR, and only the decoder can tell if too many."""
@@ -192,6 +250,16 @@ class Link(Immutable):
     def bits_per_symbol(self) -> float:
         """The rate delivered."""
         return self.payload_bits / self.symbols
+
+    @property
+    def matcher(self) -> str:
+        """The matcher's name, or "uniform"."""
+        return self.design.label if self.design else "uniform"
+
+    @property
+    def carrier_gains(self) -> Floats:
+        """The power gain of each carrier that the link was planned for. Their mean is 1."""
+        return np.ones(1)
 
     @property
     def modulation(self) -> str:
@@ -312,8 +380,7 @@ class Link(Immutable):
         }
 
     def __str__(self) -> str:
-        matcher = self.design.label if self.design else "uniform"
-        return f"{self.modulation} {self.bits_per_symbol:.3g} {matcher}"
+        return f"{self.modulation} {self.bits_per_symbol:.3g} {self.matcher}"
 
     def __repr__(self) -> str:
         sizes = f"{self.payload_bits} bits in {self.symbols} symbols"

@@ -161,6 +161,15 @@ def capacity_snr(bits_per_symbol: float) -> float:
     return 10 * math.log10(2**bits_per_symbol - 1)
 
 
+def water_filling_snr(gains: ArrayLike, bits_per_symbol: float) -> float:
+    """The same over carriers with these power gains, as the SNR that a gain of 1 would have."""
+    given = np.asarray(gains, float)
+    best_first = np.sort(given[given > 0])[::-1]
+    used = np.arange(1, len(best_first) + 1)
+    level = 2 ** ((bits_per_symbol * len(given) - np.log2(best_first).cumsum()) / used).min()
+    return 10 * math.log10((level - 1 / best_first).clip(0).sum() / len(given))
+
+
 def _channel(target: ArrayLike, snr_db: float) -> tuple[Floats, Floats, Floats]:
     """One real dimension: P(x), P(x, noise) on a grid, and P(x' | x + noise)."""
     amplitudes = Target.of(target).probabilities

@@ -15,6 +15,8 @@ def load(path: PathLike) -> Design:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is damaged or not a design file: bad JSON ({error})") from None
+    if isinstance(content, dict) and str(content.get("format")).endswith("link"):
+        raise ValueError(f"{path} is not a design file, but a link; use shaping.Link.load()")
     if not isinstance(content, dict) or content.get("format") != FILE_FORMAT:
         raise ValueError(f"{path} is not a design file: its format is not {FILE_FORMAT!r}")
 

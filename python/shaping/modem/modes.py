@@ -89,6 +89,10 @@ class Mode:
             raise TypeError(
                 f"link must be such as shaping.Link(64, 4.2), not {type(link).__name__}"
             )
+        if link.carriers > 1:
+            raise ValueError(
+                "the modem has one carrier; send a loaded link with the Shaped OFDM Transmitter"
+            )
         id = integer("id", id, USER_IDS[0], USER_IDS[-1])
         if not isinstance(name, str) or name in _table():
             raise ValueError(f"name must be a text that no mode has yet, not {name!r:.40}")
@@ -112,7 +116,7 @@ class Mode:
             id,
             link.qam,
             link.bits_per_symbol,
-            link.design.label if link.design else "uniform",
+            link.matcher,
             getattr(link.fec, "frame", ""),
             min(spacings, key=lambda size: abs(size - usual)),
             math.nan if threshold_db is None else real("threshold_db", threshold_db, -20, 60),
