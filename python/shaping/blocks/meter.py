@@ -80,7 +80,10 @@ class meter(TwoStreamSink):
 
     def set_constellation(self, constellation: Any) -> None:
         """Starts the totals again."""
-        running = self._running(constellation, self._comparison.running.carriers)
+        carriers = self._comparison.running.carriers
+        running = self._running(constellation, carriers)
+        if running.carriers != carriers:
+            raise ValueError(f"the meter has {carriers} carriers, and cannot change their number")
         integer("window", self._comparison.window, running.least_symbols, 1 << 24)
         with self._pairing.changed:
             self._comparison.running, self._comparison.skipped = running, 0

@@ -25,6 +25,7 @@ import numpy as np
 from ..arguments import integer
 from ..link.codes.ldpc import Ldpc
 from ..link.constellations.constellation import Constellation
+from ..link.link import Link
 from ..measurement.measure import measure
 from ..measurement.result import Measurement
 from ..measurement.streams import Part, Stream
@@ -40,11 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("sent", metavar="SENT", help="the symbols that were sent, without markers or pilots")
     add("received", metavar="RECEIVED", help="those that were received")
-    add(
+    either = parser.add_mutually_exclusive_group(required=True).add_argument
+    either(
         "--points",
-        required=True,
         help="the constellation: a QAM size, a name such as ook, pam4 or 8psk, or a file",
     )
+    either("--link", metavar="FILE", help="a loaded link, as its save() wrote it")
     add(
         "--format",
         metavar="FORMAT[,FORMAT]",
@@ -71,12 +73,14 @@ def run(arguments: argparse.Namespace) -> int:
     skip = integer("--skip", arguments.skip, 0, sys.maxsize)
     count = sys.maxsize if arguments.count is None else arguments.count
     end = skip + integer("--count", count, 1, sys.maxsize)
-    points = (
-        int(arguments.points) if arguments.points.isdecimal() else Constellation(arguments.points)
-    )
     code = arguments.code
     if code and os.path.isfile(code):  # noqa: PTH113 (Path raises for a name that is too long)
         code = Ldpc.from_matrix(Path(code))
+    points: Any = arguments.points
+    if arguments.link:
+        points, code = Link.load(arguments.link, code=code), None
+    else:
+        points = int(points) if points.isdecimal() else Constellation(points)
 
     with ExitStack() as files, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "gain or phase|nothing of sent")  # they are its notes

@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 
 from .. import arguments
 from ..arguments import Floats
+from ..link.loaded import LoadedLink
 from . import diagnosis
 from .alignment import TEMPLATE
+from .loaded import LoadedReference
 from .reference import Labeller, Reference
 from .result import Measurement
 from .spans import Aligned, Span
@@ -49,7 +51,7 @@ def measure(
     sent, received: real or complex symbols, one sample each, at any scale and of any lengths.
         Arrays of more axes are read row after row, and a memory-mapped one a piece at a time.
     constellation: what Constellation takes, a QAM size, or a Link. A Link brings its distribution
-        and its code, so the result has `margin_db`.
+        and its code, so the result has `margin_db`. A loaded link also brings its carriers.
     noise_variance: one for each received symbol, as after fading has been divided out. Only their
         ratios count, since the level is measured. Infinity erases a symbol.
     carriers: sent symbol i is on carrier i % carriers. Each has a gain, a noise and a result of its
@@ -63,9 +65,8 @@ def measure(
 
     Streams that do not belong together raise a ValueError that says why.
     """
-    reference = Reference(constellation, target)
+    reference, carriers = _reference_of(constellation, target, carriers)
     decoder = Decoder(reference, code, ngmi_threshold)
-    carriers = arguments.integer("carriers", carriers, 1, _MAX_CARRIERS)
     if window is not None:
         window = arguments.integer("window", window, LEAST_FOR_A_GAIN * carriers, 1 << 62)
     if delay is not None:
@@ -78,7 +79,7 @@ def measure(
         x = Symbols("sent", Looped(x.stream, len(y) + 2 * period))
 
     _require_enough(min(len(x), len(y)), reference, carriers)
-    labeller = Labeller(reference, x.read(0, min(len(x), TEMPLATE))[0])
+    labeller = reference.labeller(x.read(0, min(len(x), TEMPLATE))[0])
     if delay is None:
         delay = diagnosis.delay_between(x, y, reference, carriers)
     aligned = Aligned(reference, labeller, x, y, -(-delay % period) if period else delay, carriers)
@@ -93,6 +94,18 @@ def measure(
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return replace(result, notes=notes)
+
+
+def _reference_of(constellation: Any, target: Any, carriers: int) -> tuple[Reference, int]:
+    carriers = arguments.integer("carriers", carriers, 1, _MAX_CARRIERS)
+    if not isinstance(constellation, LoadedLink):
+        return Reference(constellation, target), carriers
+    if target is not None or carriers not in (1, constellation.carriers):
+        raise ValueError(
+            f"a loaded link brings its own target and its {constellation.carriers} carriers; leave "
+            "out target and carriers"
+        )
+    return LoadedReference(constellation), constellation.carriers
 
 
 def _require_enough(symbols: int, reference: Reference, carriers: int, where: str = "") -> None:
@@ -178,8 +191,7 @@ class RunningMeasurement:
         code: Any = None,
         ngmi_threshold: float | None = None,
     ) -> None:
-        self.reference = Reference(constellation, target)
-        self.carriers = arguments.integer("carriers", carriers, 1, _MAX_CARRIERS)
+        self.reference, self.carriers = _reference_of(constellation, target, carriers)
         self._decoder = Decoder(self.reference, code, ngmi_threshold)
         self._labeller: Labeller | None = None
         self._sum: Tally | None = None
@@ -207,7 +219,7 @@ class RunningMeasurement:
         _require_enough(len(x), self.reference, self.carriers)
         sample = x.read(0, min(len(x), TEMPLATE))[0]
         if self._labeller is None or not self._labeller.fits(sample):
-            self._labeller = Labeller(self.reference, sample)
+            self._labeller = self.reference.labeller(sample)
         aligned = Aligned(self.reference, self._labeller, x, y, 0, self.carriers)
         diagnosis.refuse_fast_spin(aligned, None)
         earlier = self._sum

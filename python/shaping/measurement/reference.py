@@ -52,8 +52,12 @@ class Reference:
     """Its arrays are by label, with an entry for every label of `label_bits` bits.
 
     `points` have the peak 1, and lie on the real axis if they can. `prior` is None unless a link
-    or a target gives it.
+    or a target gives it. Where carriers differ, `used`, `bits` and `scales` tell of each whether it
+    sends, how many bits its labels have, and how large its points are.
     """
+
+    carriers = 1
+    used: NDArray[np.bool_] | None = None
 
     def __init__(self, constellation: Any, target: Any = None) -> None:
         self.link = constellation if isinstance(constellation, Link) else None
@@ -66,6 +70,7 @@ class Reference:
         self.labels = np.array(self.constellation.labels)
         self.label_bits, self.is_real = self.constellation.label_bits, self.constellation.is_real
         self.size = 1 << self.label_bits
+        self.bits, self.scales = np.array([float(self.label_bits)]), np.ones(1)
         given = self.constellation.points
         largest = given[abs(given).argmax()]
         self.unit = largest if self.is_real else abs(largest)
@@ -75,6 +80,14 @@ class Reference:
         self.prior: Floats | None = None
         if target is not None:
             self.prior = self.by_label(point_probabilities(target, len(given)))
+
+    @property
+    def carrier_priors(self) -> Floats | None:
+        """With a row for each, if carriers are known to differ."""
+        return None
+
+    def labeller(self, sample: Samples) -> "Labeller":
+        return Labeller(self, sample)
 
     def by_label(self, values: NDArray[Any], absent: float = 0) -> NDArray[Any]:
         table = np.full(self.size, absent, values.dtype)
@@ -118,7 +131,8 @@ class Reference:
             return
         independent = total
         if self.link:
-            if 0 < self.link.shaped_symbols < self.link.symbols and total < 8 * self.link.symbols:
+            has_parts = 0 < self.link.shaped_symbols < self.link.symbols and self.carriers == 1
+            if has_parts and total < 8 * self.link.symbols:
                 return  # the parts of such a frame differ
             independent = min(total, self.link.symbols)  # one frame may be sent over and over
         by_chance = (2 * len(self.labels) + 20) / independent

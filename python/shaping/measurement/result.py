@@ -83,15 +83,27 @@ class Measurement:
     def _mean(self, sums: Any) -> Any:
         return (sums.sum() / self.symbols).item()
 
+    @cached_property
+    def _sent(self) -> int:
+        """The symbols but for those of a loaded link's carriers that are off."""
+        return int(self._tally.counts.sum(1)[self._tally.bits > 0].sum())
+
+    def _mean_of_sent(self, sums: Any) -> Any:
+        return (sums.sum() / self._sent).item() if self._sent else math.nan
+
+    @property
+    def _label_bits(self) -> float:
+        return self._mean(self._tally.bits) or math.nan
+
     @property
     def gain(self) -> float:
         """The size of received over sent. Like `phase`, a mean over any carriers and windows."""
-        return self._mean(self._tally.gain_size)
+        return self._mean_of_sent(self._tally.gain_size)
 
     @property
     def phase(self) -> float:
         """Of received against sent, in radians."""
-        return cmath.phase(self._mean(self._tally.gain))
+        return cmath.phase(self._mean_of_sent(self._tally.gain))
 
     @property
     def offset(self) -> complex:
@@ -131,17 +143,17 @@ class Measurement:
     @property
     def ngmi(self) -> float:
         """1 - (H(X) - GMI) / m, for m bits in a label: the rate of an ideal code that decodes."""
-        return 1 - (self.entropy - self.gmi) / self._reference.label_bits
+        return 1 - (self.entropy - self.gmi) / self._label_bits
 
     @property
     def bit_error_rate(self) -> float:
         """Before decoding, of the signs of the soft values."""
-        return self._mean(self._tally.bit_errors) / self._reference.label_bits
+        return self._mean(self._tally.bit_errors) / self._label_bits
 
     @property
     def symbol_error_rate(self) -> float:
         """Of the most probable point, with the priors."""
-        return self._mean(self._tally.symbol_errors)
+        return self._mean_of_sent(self._tally.symbol_errors)
 
     @property
     def points(self) -> Any:
@@ -156,12 +168,16 @@ class Measurement:
     @property
     def peak_to_mean_db(self) -> float:
         """Of the sent symbols' power, before any pulse."""
-        counts, energies = self._tally.counts.sum(0), self._reference.energies
-        mean = counts @ energies / self.symbols
+        counts, scales = self._tally.counts, self._reference.scales
+        powers = (scales[:, None] if len(scales) == len(counts) else 1) ** 2
+        energies = np.broadcast_to(powers * self._reference.energies, counts.shape)
+        mean = (counts * energies).sum() / self.symbols
         return 10 * math.log10(energies[counts > 0].max() / mean) if mean else 0.0
 
     @cached_property
     def _threshold(self) -> Threshold | None:
+        if len(self._tally.counts) < self._reference.carriers:
+            return None  # a loaded link's carriers share one threshold
         counts = (self._whole or self._tally).counts.sum(0)[self._reference.labels]
         return self._decoder.threshold(counts / counts.sum())
 
@@ -206,13 +222,15 @@ class Measurement:
         return (deviations * math.sqrt(spread) + 2 * deviations**2) / self.symbols
 
     def _ngmi_range(self, deviations: float) -> Interval:
-        half = self._half_width(self._tally.doubt_spread, deviations) / self._reference.label_bits
+        half = self._half_width(self._tally.doubt_spread, deviations) / self._label_bits
         return max(self.ngmi - half, 0.0), min(self.ngmi + half, 1.0)
 
     def interval(self, figure: str) -> Interval:
         """The 95 % confidence interval of "snr_db", "mutual_information", "gmi", "ngmi",
         "bit_error_rate", "symbol_error_rate" or "margin_db". It takes symbols to be independent."""
         tally, figure = self._tally, choice("figure", figure, WITH_INTERVALS)
+        if not self._sent:
+            return math.nan, math.nan
         if figure == "snr_db":
             variances = tally.snr_variance / tally.counts.sum(1) ** 2
             deviation = math.sqrt(variances @ self._snrs**2) / max(self._snrs.sum(), 1e-300)
@@ -221,11 +239,12 @@ class Measurement:
         if figure == "ngmi":
             return self._ngmi_range(_SURE)
         if figure == "symbol_error_rate":
-            return clopper_pearson(tally.symbol_errors.sum(), self.symbols)
+            return clopper_pearson(tally.symbol_errors.sum(), self._sent)
         if figure == "bit_error_rate":  # a symbol's bits fail together, as those of a frame do
             errors, squares = int(tally.bit_errors.sum()), int(tally.squared_bit_errors.sum())
             bits = self._reference.label_bits
-            return Point(0, bits, self.symbols, 0, 0, errors, squares).ber_interval
+            low, high = Point(0, bits, self.symbols, 0, 0, errors, squares).ber_interval
+            return low * bits / self._label_bits, min(high * bits / self._label_bits, 1.0)
         if figure == "margin_db":
             if not self._margin:
                 raise ValueError("margin_db needs a Link, a code or an ngmi_threshold")

@@ -71,7 +71,12 @@ class Aligned:
 
     def piece(self, start: int, stop: int) -> Piece:
         labels = self.labeller.labels(self.sent.read(start, stop)[0], start)
-        return Piece(start, labels, *self.received.read(start + self.delay, stop + self.delay))
+        piece = Piece(start, labels, *self.received.read(start + self.delay, stop + self.delay))
+        if self.reference.used is None:
+            return piece
+        used = piece.each(self.reference.used.astype(np.float32))
+        weights = used if piece.weights is None else used * piece.weights
+        return Piece(start, labels, piece.received * used, weights)
 
     def pieces(self, span: range) -> Iterator[Piece]:
         size = max(_PIECE, BLOCK * -(-self.carriers // 8))
@@ -162,8 +167,9 @@ class Span:
         """The priors are `expected`, unless the symbols clearly have others."""
         reference, carriers, fit = self._reference, self._aligned.carriers, self._fit
         symbols = self.counts.sum(1)
-        priors = np.tile(expected, (carriers, 1))
-        is_own = not is_typical(self.counts, expected)
+        known = reference.carrier_priors
+        priors = np.tile(expected, (carriers, 1)) if known is None else known
+        is_own = known is None and not is_typical(self.counts, expected)
         if is_own:
             priors = self.counts / symbols[:, None]
         # What counting takes off an entropy, by Miller and Madow, for all symbols together.
@@ -186,9 +192,11 @@ class Span:
             self.counts @ reference.energies**2 / np.maximum(energy**2, 1e-300) - 1 / symbols
         )
         of_gain = np.minimum(fit.gain_variance, 4)
-        gain = fit.gain / self._aligned.labeller.scale
+        scales = np.where(reference.scales > 0, reference.scales, np.inf)
+        gain = fit.gain / self._aligned.labeller.scale / scales
         return Tally(
             counts=self.counts,
+            bits=symbols * reference.bits,
             entropy=np.minimum(entropy, symbols * math.log2(len(reference.labels))),
             entropy_bias=bias,
             bitwise=scores[:, columns],

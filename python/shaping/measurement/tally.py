@@ -15,6 +15,8 @@ class Tally(NamedTuple):
 
     counts: Counts
     """By label."""
+    bits: Floats
+    """In the labels."""
     entropy: Floats
     entropy_bias: Floats
     """By which priors that were counted from the symbols themselves may be off."""

@@ -16,6 +16,7 @@ from ..link.codes.nr import NrLdpc
 from ..link.constellations.constellation import Constellation
 from ..link.constellations.information import point_rate
 from ..link.link import Link
+from ..link.loaded import LoadedLink
 from .reference import Reference, entropies, points_of
 from .waterfall import bpsk_threshold_db, link_threshold_db
 
@@ -30,12 +31,15 @@ class GaussianCurve:
         self._points, self._p = points, p
         self._known: dict[int, float] = {}
 
+    def _doubt(self, snr_db: float) -> float:
+        """1 - NGMI"""
+        rate = point_rate(self._points.points, self._points.labels, self._p, snr_db)
+        return (float(entropies(self._p)) - rate) / self._points.label_bits
+
     def _log_doubt(self, step: int) -> float:
         """log(1 - NGMI), which is nearly straight from step to step."""
         if step not in self._known:
-            rate = point_rate(self._points.points, self._points.labels, self._p, step * _STEP_DB)
-            doubt = (float(entropies(self._p)) - rate) / self._points.label_bits
-            self._known[step] = math.log(max(doubt, 1e-12))
+            self._known[step] = math.log(max(self._doubt(step * _STEP_DB), 1e-12))
         return self._known[step]
 
     def ngmi(self, snr_db: float) -> float:
@@ -57,6 +61,35 @@ class GaussianCurve:
             return -math.inf if low == lowest else math.inf
         before, after = self._log_doubt(low), self._log_doubt(high)
         return (low + (before - wanted) / (before - after)) * _STEP_DB
+
+
+class LoadedCurve(GaussianCurve):
+    """Against the mean of the SNRs that a loaded link's carriers arrive with, as planned."""
+
+    def __init__(self, link: LoadedLink) -> None:
+        self._link, self._known = link, {}
+        received = link.carrier_power * link.carrier_gains
+        self.lift_db = 10 * math.log10(received.mean())
+        """By how much that is above the SNR of equal powers."""
+        self._offsets_db = 10 * np.log10(received.clip(1e-30)) - self.lift_db
+
+    def _doubt(self, snr_db: float) -> float:
+        link, doubt = self._link, 0.0
+        for group in link.plan.groups:
+            shares = link.distribution[group.carriers[0], : group.amplitudes]
+            levels = np.r_[shares[::-1], shares] / 2
+            axis = _axis_curve(levels.tobytes())
+            # Each of I and Q has half of the power, and meets half of the noise.
+            snrs = (self._offsets_db[list(group.carriers)] + snr_db - 3.0103).clip(-40, 80)
+            doubt += 2 * group.levels * sum(1 - axis.ngmi(snr) for snr in snrs.tolist())
+        return doubt / np.log2(link.carrier_qam.clip(1)).sum()
+
+
+@lru_cache(64)
+def _axis_curve(p: bytes) -> GaussianCurve:
+    count = len(np.frombuffer(p))
+    labels = [level ^ (level >> 1) for level in range(count)]
+    return GaussianCurve(Constellation(np.arange(1 - count, count, 2), labels), np.frombuffer(p))
 
 
 @lru_cache(16)
@@ -83,12 +116,17 @@ class Decoder:
         self._reference = reference
         self._code = None if code is None else _code_of(code)
         self._ngmi = ngmi_threshold
+        self._loaded_curve: LoadedCurve | None = None
         if ngmi_threshold is not None:
             self._ngmi = real("ngmi_threshold", ngmi_threshold, 0.01, 0.9999)
 
     def threshold(self, seen: Floats) -> Threshold | None:
         """`seen` has a probability for each point."""
         reference = self._reference
+        if isinstance(reference.link, LoadedLink):
+            own = self._loaded_curve = self._loaded_curve or LoadedCurve(reference.link)
+            snr_db = link_threshold_db(reference.link) + own.lift_db
+            return Threshold(own.ngmi(snr_db), snr_db, own)
         p = seen if reference.prior is None else reference.prior[reference.labels]
         curve = curve_of(reference.constellation, p)
         if reference.link:

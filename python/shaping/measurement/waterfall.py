@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..arguments import Flags
 from ..link.codes.code import Code
 from ..link.link import Link
+from ..link.rates import capacity_snr, water_filling_snr
 
 FRAME_ERROR_RATE = 0.1
 
@@ -26,20 +27,24 @@ _KNOWN: dict[tuple[Any, ...], float] = {}
 
 
 def link_threshold_db(link: Link) -> float:
-    key = (link.fingerprint, link.symbols, link.fec.decoder, link.fec.max_iterations)
+    """A loaded link meets the gains that it was planned for."""
+    gains, code = link.carrier_gains, link.fec
+    key = (link.fingerprint, link.symbols, gains.tobytes(), code.decoder, code.max_iterations)
     if key not in _KNOWN:
         rng = np.random.default_rng(0)
         bits = rng.integers(0, 2, (_frames(link.fec), link.payload_bits), np.uint8)
         sent = link.modulate(bits)
         noise = rng.standard_normal((len(bits), 2 * link.symbols), np.float32).view(np.complex64)
         noise /= np.sqrt(np.mean(abs(noise) ** 2))
+        losses = np.resize(1 / gains.astype(np.float32), link.symbols if len(gains) > 1 else 1)
 
         def decodes(frames: NDArray[np.intp], variances: NDArray[np.float32]) -> Flags:
-            received = sent[frames] + noise[frames] * np.sqrt(variances)[:, None]
-            found, ok = link.demodulate(received, variances)
+            each = variances[:, None] * losses
+            received = sent[frames] + noise[frames] * np.sqrt(each)
+            found, ok = link.demodulate(received, each if len(gains) > 1 else variances)
             return ok & (found == bits[frames]).all(1)
 
-        _KNOWN[key] = _searched(decodes, len(bits), link.bits_per_symbol)
+        _KNOWN[key] = _searched(decodes, len(bits), water_filling_snr(gains, link.bits_per_symbol))
     return _KNOWN[key]
 
 
@@ -54,7 +59,7 @@ def bpsk_threshold_db(code: Code) -> float:
         found, ok = code.decode(4 * (sent[frames] + noise[frames] * np.sqrt(each / 2)) / each)
         return ok & (found == bits[frames]).all(1)
 
-    return _searched(decodes, len(bits), code.k / code.n)
+    return _searched(decodes, len(bits), capacity_snr(code.k / code.n))
 
 
 def _frames(code: Code) -> int:
@@ -66,10 +71,9 @@ def _variances(snr_db: Any) -> NDArray[np.float32]:
     return (10 ** (-snr_db / 10)).astype(np.float32)
 
 
-def _searched(decodes: Decodes, frames: int, bits_per_symbol: float) -> float:
+def _searched(decodes: Decodes, frames: int, capacity_db: float) -> float:
     """A few long frames have least SNRs that are close to normal. Many short ones are counted."""
     some = np.arange(frames if frames < _ENOUGH_TO_COUNT else 8)
-    capacity_db = 10 * math.log10(2**bits_per_symbol - 1)
     snr_db, step = np.full(len(some), capacity_db + 12), 10.24
     while step > (0.015 if len(some) == frames else 0.1):
         snr_db, step = snr_db + np.where(decodes(some, _variances(snr_db)), -step, step), step / 2

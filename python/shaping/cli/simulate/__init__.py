@@ -52,6 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="peak reduces the peaks, and takes every SNR as the peak SNR; intensity saves the "
         "mean amplitude",
     )
+    add(
+        "--carrier-snr",
+        metavar="FILE",
+        help="load the links for the carriers' SNRs in this file; the SNR is then their mean",
+    )
     add("--bits-per-symbol", "--rate", type=float, help="default: 2.4, 4, 6 or 8, by --qam")
     add(
         "--matcher",
@@ -108,6 +113,8 @@ def run(arguments: argparse.Namespace) -> int:
         "snr_db": snrs,
         "errors, frames, seed": list(limits),
     }
+    if arguments.carrier_snr:
+        settings["carrier gains"] = links[0].carrier_gains.tolist()
     if ebn0s:
         settings["ebn0_db"] = ebn0s
     if channel.fades:

@@ -61,7 +61,7 @@ def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) 
 
     def gain(over_reduced: bool) -> float | None:
         for other, its_channel, its_points in curves:
-            alike = not other.design and _have_one_rate(link, other)
+            alike = not other.shaped_symbols and _have_one_rate(link, other)
             if alike and (_limit_db(its_channel) is not None) == over_reduced:
                 uniform = snr_at(its_points)
                 return None if threshold is None or uniform is None else uniform - threshold
@@ -71,7 +71,7 @@ def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) 
         "qam": link.qam,
         "modulation": link.modulation,
         "parity": link.parity,
-        "matcher": link.design.label if link.design else "uniform",
+        "matcher": link.matcher,
         "bits_per_symbol": link.bits_per_symbol,
         "code": link.fec.rate if isinstance(link.fec, Ldpc) else str(link.fec),
         "frame": link.fec.frame if isinstance(link.fec, Ldpc) else None,
@@ -81,10 +81,10 @@ def _figures(link: Link, channel: Channel, points: list[Point], curves: Curves) 
         "capacity_snr_db": channel.capacity_snr(link.bits_per_symbol),
         "threshold_db": threshold,
         "threshold_ebn0_db": None if threshold is None else threshold - shift,
-        "gain_db": gain(reduces) if link.design else None,
+        "gain_db": gain(reduces) if link.shaped_symbols else None,
         "limit": "peak" if isinstance(channel, PeakLimited) else "mean",
         "peak_limit_db": _limit_db(channel),
-        "reduction_gain_db": gain(False) if reduces and not link.design else None,
+        "reduction_gain_db": gain(False) if reduces and not link.shaped_symbols else None,
         "points": [_row(point) | {"ebn0_db": round(point.snr_db - shift, 6)} for point in points],
     }
 

@@ -17,7 +17,7 @@ from ...link.constellations.quadrant import Quadrant
 from ...link.link import Link
 from ...link.planning.plan import MATCHERS
 from ...link.planning.square_layout import LEVELS
-from ...link.simulation.channels import Channel
+from ...link.simulation.channels import Channel, on_carriers_of
 from ...link.simulation.choice import reduced, suited
 from ...link.simulation.peaks import PeakLimited
 from ...matchers.design_file import load
@@ -28,6 +28,8 @@ _USUAL_RATES = {4: 1.5, 16: 2.4, 32: 3.333, 64: 4.0, 128: 5.249, 256: 6.0, 1024:
 
 def cases_of(arguments: argparse.Namespace, channel: Channel) -> list[tuple[Link, Channel]]:
     """Under a peak limit a uniform link also runs unreduced, which shows the two gains apart."""
+    if arguments.carrier_snr:
+        return [(link, on_carriers_of(link, channel)) for link in _loaded_links(arguments)]
     links = _links(arguments, channel)
     if arguments.limit != "peak":
         return [(link, channel) for link in links]
@@ -137,6 +139,28 @@ def _links(arguments: argparse.Namespace, channel: Channel) -> list[Link]:
             keep_code = True  # the search goes by mean power
         link = suited(make, channel, keep_code)
         links[link.fingerprint] = link
+    return list(links.values())
+
+
+def _loaded_links(arguments: argparse.Namespace) -> list[Link]:
+    if arguments.qam or arguments.points or arguments.limit != "mean":
+        raise ValueError(
+            "--carrier-snr picks the points itself; leave out --qam, --points and --limit"
+        )
+    names = [name for word in arguments.matcher or ["steered,uniform"] for name in _split(word)]
+    rate, links = arguments.bits_per_symbol, {}
+    for name in names:
+        link = Link.loaded(
+            arguments.carrier_snr,
+            rate,
+            name,
+            arguments.frame,
+            code=_code(arguments),
+            symbols=arguments.symbols,
+            decoder=arguments.decoder,
+            max_iterations=arguments.max_iterations,
+        )
+        links[link.fingerprint], rate = link, rate or link.bits_per_symbol
     return list(links.values())
 
 

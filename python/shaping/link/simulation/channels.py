@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...arguments import Floats, Samples, integer, real
-from ..rates import capacity_snr
+from ..link import Link
+from ..rates import capacity_snr, water_filling_snr
 from .delay_profiles import PROFILES
 
 BANDWIDTH, CARRIERS = 8e6, 240
@@ -123,6 +124,41 @@ class Multipath(Channel):
         fewer = Multipath(self.profile, self.bandwidth, min(self.carriers, CARRIERS))
         powers = fewer.powers(20000, np.random.default_rng(0)).astype(np.float32)
         return float(np.quantile(_least_snr_db(powers, bits_per_symbol), 0.99))
+
+
+@dataclass(frozen=True)
+class OverCarriers(Channel):
+    """Another channel, whose noise each carrier's gain then divides. The SNR is their mean."""
+
+    inner: Channel
+    gains: tuple[float, ...]
+
+    @property
+    def fades(self) -> bool:
+        return self.inner.fades
+
+    @property
+    def frames_differ(self) -> bool:
+        return self.inner.frames_differ
+
+    def __str__(self) -> str:
+        return str(self.inner)
+
+    def apply(
+        self, x: Samples, snr_db: float, rng: np.random.Generator
+    ) -> tuple[Samples, ArrayLike]:
+        y, variances = self.inner.apply(x, snr_db, rng)
+        losses = np.resize(1 / np.array(self.gains, np.float32), x.shape[1])
+        return x + (y - x) * np.sqrt(losses), np.broadcast_to(losses * variances, x.shape)
+
+    def capacity_snr(self, bits_per_symbol: float) -> float:
+        """That of water-filling. Fading only raises it."""
+        return water_filling_snr(self.gains, bits_per_symbol)
+
+
+def on_carriers_of(link: Link, channel: Channel) -> Channel:
+    """A loaded link meets the gains that it was planned for."""
+    return OverCarriers(channel, tuple(link.carrier_gains)) if link.carriers > 1 else channel
 
 
 @functools.lru_cache(8)

@@ -13,7 +13,7 @@ from ...arguments import Floats, integer, real
 from ...measurement.error_rates import Point, snr_at
 from ..link import Link
 from ..rates import capacity_snr
-from .channels import NAMES, Channel, channel_named
+from .channels import NAMES, Channel, channel_named, on_carriers_of
 from .own_channel import ChannelFunction, OwnChannel
 from .runner import Simulation
 from .workers import dask_workers, local_workers
@@ -103,7 +103,8 @@ def simulate(
         complex64 (frames, link.symbols), of mean power 1, and rng a numpy.random.Generator. It
         returns y, at the gain, phase and delay of x, or (y, noise_variance). That variance is what
         the receiver assumes: one number, one for each frame, or one for each symbol. Left out, it
-        is 10 ** (-snr_db / 10).
+        is 10 ** (-snr_db / 10). On a named channel, a loaded link also meets the carriers' gains
+        that it was planned for, and the SNR is the mean that equal powers would give.
     snr_db, ebn0_db: the points, as Es/N0 or as Eb/N0. Left out, the waterfall is found.
     errors, max_frames: a point ends at that many frame errors, or frames.
     seed: the same seed gives the same counts on any workers. A function gets the same rng for every
@@ -117,7 +118,7 @@ def simulate(
         raise TypeError(f"link must be such as shaping.Link(64, 4.0), not {type(link).__name__}")
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function such as print, not {progress!r:.40}")
-    own, snrs = _channel_of(channel), _snrs_of(link, snr_db, ebn0_db)
+    own, snrs = _channel_of(link, channel), _snrs_of(link, snr_db, ebn0_db)
     limits = (
         integer("errors", errors, 1, 10**9),
         integer("max_frames", max_frames, 1, 10**12),
@@ -135,9 +136,9 @@ def simulate(
     return Curve(link, points)
 
 
-def _channel_of(channel: str | ChannelFunction) -> Channel:
+def _channel_of(link: Link, channel: str | ChannelFunction) -> Channel:
     if isinstance(channel, str):
-        return channel_named(channel)
+        return on_carriers_of(link, channel_named(channel))
     if not callable(channel):
         raise TypeError(
             f"channel must be a function (x, snr_db, rng) or one of {NAMES}; not "

@@ -87,7 +87,7 @@ def needed_snr(link: Link, seed: int, precision: float = 0.01, channel: Channel 
 
 def _is_uncharted(link: Link, channel: Channel) -> bool:
     """Otherwise the waterfall is known to be steep, and a little above capacity."""
-    return channel.frames_differ or not isinstance(link.fec, Ldpc)
+    return channel.frames_differ or link.carriers > 1 or not isinstance(link.fec, Ldpc)
 
 
 @functools.lru_cache(16)
