@@ -10,6 +10,7 @@ SLOW = (
     "gain",
     "constellations",
     "lengths",
+    "loading",
     "losses",
     "thresholds",
     "channels",
