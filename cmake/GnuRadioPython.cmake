@@ -24,9 +24,12 @@ string(REPLACE "__init__.py" "gr/gr_python*.so" gnuradio_binding "${gnuradio_ini
 file(GLOB gnuradio_binding "${gnuradio_binding}")
 if(gnuradio_binding)
     file(STRINGS ${gnuradio_binding} theirs REGEX "__pybind11_internals_v[0-9]+" LIMIT_COUNT 1)
+    # conda-forge builds GNU Radio without the compiler's name in this tag, which must agree. Some
+    # of its builds leave out the standard library's name too.
     if(theirs MATCHES "internals_v[0-9]+__")
-        # conda-forge builds GNU Radio without the compiler's name in this tag, which must agree.
         set(pybind11_tag PYBIND11_COMPILER_TYPE="" PYBIND11_STDLIB="" PYBIND11_BUILD_ABI="")
+    elseif(theirs MATCHES "internals_v[0-9]+_libstdcpp__")
+        set(pybind11_tag PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
     endif()
     string(REGEX REPLACE ".*internals_v([0-9]+).*" "\\1" theirs "${theirs}")
     file(STRINGS ${pybind11_INCLUDE_DIR}/pybind11/detail/internals.h ours
