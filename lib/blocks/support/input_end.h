@@ -12,9 +12,9 @@ namespace gr::shaping
 {
 
 /// Whether the block before has ended.
-inline bool input_done(const gr::block& block)
+inline bool input_done(const gr::block& block, int port = 0)
 {
-    const auto input = block.detail()->input(0);
+    const auto input = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*input->mutex());
     return input->done();
 }
@@ -54,9 +54,9 @@ inline size_t unread_output(const gr::block& block)
 }
 
 /// Whether these `offered` items are the last that will ever come.
-inline bool input_ends_with(const gr::block& block, int offered)
+inline bool input_ends_with(const gr::block& block, int offered, int port = 0)
 {
-    const auto input = block.detail()->input(0);
+    const auto input = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*input->mutex());
     return input->done() && input->items_available() == offered;
 }
