@@ -42,7 +42,7 @@ set(lib ${top}/lib)
 file(GLOB algorithm_sources CONFIGURE_DEPENDS ${lib}/*.cc ${lib}/dsp/*.cc ${lib}/fec/*.cc
      ${lib}/link/*.cc ${lib}/link/marker/*.cc ${lib}/measurement/*.cc
      ${lib}/matching/*.cc ${lib}/matching/*/*.cc ${lib}/modem/*.cc
-     ${lib}/modem/receiver/*.cc)
+     ${lib}/modem/receiver/*.cc ${lib}/ofdm/*.cc)
 add_library(shaping-algorithms OBJECT ${algorithm_sources})
 target_include_directories(shaping-algorithms PUBLIC ${top}/include ${lib})
 target_link_libraries(shaping-algorithms PUBLIC PkgConfig::HIGHWAY PkgConfig::GMP Threads::Threads)
