@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/split_iq.h"
+
+#include <optional>
+
+namespace gr::shaping
+{
+
+/// Where an FFT window takes in least of the neighbouring rows, given a channel's paths.
+class window_choice
+{
+public:
+    /// Entry i of `echoes` is the path for which the window begins i samples early, which up to
+    /// `cp_len` is harmless. None if no prefix would hold the paths, as with noise.
+    static std::optional<window_choice> of(const std::vector<sample>& echoes, size_t cp_len);
+
+    /// By how many samples the window should be later, if all paths come `delay` later.
+    ptrdiff_t shift(double delay = 0) const;
+
+private:
+    struct path {
+        double early;
+        double power;
+    };
+
+    ptrdiff_t d_prefix = 0;
+    ptrdiff_t d_rough = 0;
+    std::vector<path> d_paths;
+};
+
+} // namespace gr::shaping
