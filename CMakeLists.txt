@@ -6,7 +6,7 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(Algorithms)
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test support, which is not used")
 # It also sets PYTHON_EXECUTABLE. gr_modtool knows a module by this line.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
 include(GnuRadioPython)
 include(Layout)
 

@@ -35,6 +35,7 @@ requirements:
     - pkg-config
   host:
     - gnuradio-core ${{ gnuradio_wanted }}
+    - fftw
     - fmt
     - gmp
     - libboost-devel

@@ -61,6 +61,7 @@ void bind_radio(py::module& module);
 void bind_link_blocks(py::module& module);
 void bind_marker_blocks(py::module& module);
 void bind_measurement(py::module& module);
+void bind_ofdm(py::module& module);
 void bind_matching(py::module& module);
 void bind_matching_blocks(py::module& module);
 

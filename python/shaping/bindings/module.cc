@@ -20,4 +20,5 @@ PYBIND11_MODULE(_native, module)
     bind_marker_blocks(module);
     bind_measurement(module);
     bind_radio(module);
+    bind_ofdm(module);
 }
