@@ -42,6 +42,7 @@ from .blocks.grc.calls import (
     grc_fixed,
     grc_link,
     grc_live,
+    grc_loaded_link,
     grc_points,
 )
 from .blocks.levels import detector, mapper, monitor
@@ -49,6 +50,11 @@ from .blocks.link_pdus import link_demodulator_pdu, link_modulator_pdu
 from .blocks.markers import add_marker_bb, add_marker_cc, find_marker_cc
 from .blocks.meter import meter
 from .blocks.modem import receiver, stream_receiver, stream_transmitter, transmitter
+from .blocks.ofdm.display import loading_display
+from .blocks.ofdm.links import link_message
+from .blocks.ofdm.loading import carrier_snr_sink, loader
+from .blocks.ofdm.receiver import ofdm_equaliser, ofdm_receiver
+from .blocks.ofdm.transmitter import ofdm_transmitter
 from .blocks.stock import constellation
 from .blocks.sweep import sweep_sink, sweep_source
 from .blocks.transceiver import transceiver
@@ -109,6 +115,7 @@ __all__ = [
     "add_marker_cc",
     "best_target",
     "bit_metric_rate",
+    "carrier_snr_sink",
     "channel",
     "constellation",
     "constellation_points",
@@ -128,6 +135,7 @@ __all__ = [
     "grc_fixed",
     "grc_link",
     "grc_live",
+    "grc_loaded_link",
     "grc_points",
     "ladder",
     "ldpc_decoder_fb",
@@ -136,9 +144,12 @@ __all__ = [
     "link_demodulator_cb",
     "link_demodulator_pdu",
     "link_matcher_bb",
+    "link_message",
     "link_modulator_bc",
     "link_modulator_pdu",
     "load",
+    "loader",
+    "loading_display",
     "make_design",
     "mapper",
     "matcher_bb",
@@ -150,6 +161,9 @@ __all__ = [
     "modes",
     "monitor",
     "mutual_information",
+    "ofdm_equaliser",
+    "ofdm_receiver",
+    "ofdm_transmitter",
     "peak_reducer_cc",
     "point_target",
     "qam_mapper_bc",

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..arguments import choice, integer, real
 from ..link.simulation.delay_profiles import PROFILES, DelayProfile
-from ..modem.modem import AMPLITUDE, checked_sps
+from ..modem.modem import AMPLITUDE
 from ..modem.modes import ROLL_OFF
 
 IMPAIRMENTS = ("none", "offsets", "all")
@@ -32,6 +32,8 @@ class channel(gr.hier_block2):
     >>> round(receiver.report()["snr_db"])
     20
 
+    sps: samples a symbol. For OFDM, fft_len over the carriers in use, such as 64 / 52; `snr_db` is
+        then that of a carrier.
     impairments: "none"; "offsets", for a drifting carrier offset of 8 % of the symbol rate and a
         clock 50 ppm off; or "all", which adds ECHOES, phase noise with a linewidth of 1e-6 of the
         symbol rate, IQ imbalance of 0.3 dB and 2 degrees, a DC spike and 8-bit samples.
@@ -61,7 +63,7 @@ class channel(gr.hier_block2):
         port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "channel", port, port)
         self._sps, self._amplitude = (
-            checked_sps(sps),
+            real("sps", sps, 1, 1024),
             real("amplitude", amplitude, 1e-6, 1),
         )
         severity = IMPAIRMENTS.index(choice("impairments", impairments, IMPAIRMENTS))

@@ -89,7 +89,7 @@ class curve_sink(gr.hier_block2):
     ) -> None:
         nothing = gr.io_signature(0, 0, 0)
         gr.hier_block2.__init__(self, "curve_sink", nothing, nothing)
-        self._curves = [SweptCurve(label) for label in _checked_labels(labels)]
+        self._curves = [SweptCurve(label) for label in checked_labels(labels)]
         if not isinstance(variable, str):
             raise TypeError(f"variable must be a name such as 'Es/N0 (dB)', not {variable!r:.40}")
         if not isinstance(steps, Iterable):
@@ -219,7 +219,7 @@ def _rounded(name: str, value: Any) -> float:
     return 0.0 if math.isclose(number, 0, abs_tol=1e-14) else float(f"{number:.10g}")
 
 
-def _checked_labels(labels: Any) -> list[str]:
+def checked_labels(labels: Any) -> list[str]:
     wanted = f"labels must be 1 to {_MOST_CURVES} different texts, such as ['shaped', 'uniform']"
     if not isinstance(labels, (list, tuple)) or not all(isinstance(own, str) for own in labels):
         raise TypeError(f"{wanted}, not {labels!r:.40}")

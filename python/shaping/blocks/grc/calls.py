@@ -134,6 +134,34 @@ def grc_link(
     )
 
 
+def grc_loaded_link(
+    source: str,
+    snr_db: Any,
+    path: str,
+    bits_per_symbol: float,
+    margin_db: float,
+    matcher: str,
+    code: str,
+    symbols: int,
+    crc: bool,
+) -> Link:
+    if choice("source", source, ("list", "snr_file", "link_file")) != "list" and not path:
+        raise ValueError("choose a file; a Carrier SNR Sink writes SNRs, and link.save() a link")
+    if source == "link_file":
+        return Link.load(path)
+    is_nr = choice("code", code, ("normal", "short", "nr")) == "nr"
+    return Link.loaded(
+        snr_db if source == "list" else Path(path),
+        bits_per_symbol or None,
+        matcher,
+        "normal" if is_nr else code,
+        margin_db=None if bits_per_symbol else margin_db,
+        code="nr" if is_nr else None,
+        symbols=symbols if is_nr else None,
+        crc=crc,
+    )
+
+
 def _other_points(points: Any) -> Constellation | Quadrant:
     if points is None:
         raise TypeError(

@@ -10,7 +10,7 @@ Step = Callable[[Block], list[Block]]
 
 # Each kind of block, with the id of the block tree first and then that of saved flowgraphs.
 DESIGN = ("variable_shaping_design",)
-LINK = ("variable_shaping_coded_link", "variable_shaping_link")
+LINK = ("variable_shaping_coded_link", "variable_shaping_link", "variable_shaping_loaded_link")
 LDPC = ("variable_shaping_ldpc",)
 CONSTELLATION = ("variable_shaping_points", "variable_shaping_constellation")
 MATCHER = ("shaping_matcher", "shaping_matcher_bb")
@@ -24,6 +24,7 @@ LINK_DEMATCHER = ("shaping_link_dematcher", "shaping_link_dematcher_bb")
 ADD_MARKER = ("shaping_add_marker", "shaping_add_marker_cc")
 ADD_SYMBOL_MARKER = ("shaping_add_marker_symbols", "shaping_add_marker_bb")
 FIND_MARKER = ("shaping_find_marker", "shaping_find_marker_cc")
+OFDM = ("shaping_ofdm_transmitter", "shaping_ofdm_receiver", "shaping_ofdm_equaliser")
 
 _WIRES = ("virtual_sink", "virtual_source", "blocks_throttle", "blocks_throttle2", "blocks_copy")
 

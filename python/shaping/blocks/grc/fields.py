@@ -111,7 +111,7 @@ def _code(block: Block) -> Field:
 
 def _own_code_of(link: Block) -> str | None:
     """The text that names the code which a link is given."""
-    if link.params["code"].get_value() != "own" or "own_code" not in link.params:
+    if "own_code" not in link.params or link.params["code"].get_value() != "own":
         return None
     return link.params["own_code"].get_value().strip()
 

@@ -3,10 +3,13 @@
 
 from collections.abc import Iterator
 
+from ... import _native
 from ...link.constellations.constellation import Constellation
 from ...matchers.design import require_design
 from ...targets.points import amplitude_mistake
 from ..levels import own_levels
+from ..ofdm.grid import Grid, grid_of
+from ..ofdm.links import native
 from ..stock import kind_or_points
 from . import canvas, fields
 from .canvas import Block, after, before, setting
@@ -212,7 +215,30 @@ def _may_make_tag(block: Block, tag: str) -> bool:
     return tag in str(setting(block, "begin_tag", ""))
 
 
+def _grid_at(block: Block) -> Grid:
+    names = ("fft_len", "cp_len", "occupied_carriers", "pilot_carriers", "pilot_symbols")
+    fft_len, cp_len, occupied, pilots, symbols = (setting(block, name) for name in names)
+    words = setting(block, "sync_words") or [setting(block, f"sync_word{i}") for i in (1, 2)]
+    return grid_of(fft_len, cp_len, occupied, pilots, symbols, list(words))
+
+
+def _unfit_ofdm(block: Block) -> Iterator[str]:
+    if block.key not in canvas.OFDM:
+        return
+    try:
+        grid = _grid_at(block)
+        if "link" in block.params and (link := fields.value(block, "link")):
+            _native.ofdm_pdu_framer(grid.native, native(link), False)
+    except (TypeError, ValueError) as error:
+        yield f"{error}."
+        return
+    for sender in canvas.nearest(block, before, canvas.OFDM[:1]):
+        if block.key == canvas.OFDM[1] and _grid_at(sender) != grid:
+            yield f"Its lengths, carriers, pilots or sync words differ from those of {sender.name}."
+
+
 RULES = (
+    _unfit_ofdm,
     _amplitudes_as_points,
     _unfit_levels,
     _frame_of_broken_bytes,
