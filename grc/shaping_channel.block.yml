@@ -73,7 +73,7 @@ outputs:
 
 asserts:
 - ${ -50 <= snr_db <= 100 }
-- ${ 1.5 <= sps <= 1024 }
+- ${ 1 <= sps <= 1024 }
 - ${ 0 <= doppler <= 0.01 }
 - ${ 0 <= k_factor <= 1e6 }
 - ${ 1e-6 <= amplitude <= 1 }
@@ -97,6 +97,8 @@ templates:
 
 documentation: |-
   Simulates the path between two cheap radios with GNU Radio's own models.
+
+  Samples per Symbol: for OFDM, the FFT length over the carriers in use, such as 64 / 52. Es/N0 is then that of a carrier.
 
   Impairments: Offsets are a drifting carrier offset of 8 % of the symbol rate and a clock 50 ppm off. All adds echoes at -10 dB, phase noise, IQ imbalance, a DC spike and 8-bit samples.
 

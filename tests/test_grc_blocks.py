@@ -15,7 +15,13 @@ from gnuradio.grc.core.platform import Platform
 from support import ROOT
 
 IDS = sorted(path.name.removesuffix(".block.yml") for path in (ROOT / "grc").glob("*.yml"))
-SILENT_ON_ZEROS = ("shaping_stream_receiver", "shaping_find_marker", "shaping_find_marker_cc")
+SILENT_ON_ZEROS = (
+    "shaping_stream_receiver",
+    "shaping_find_marker",
+    "shaping_find_marker_cc",
+    "shaping_ofdm_receiver",
+    "shaping_ofdm_equaliser",
+)
 ONLY_IN_SAVED_FLOWGRAPHS = {
     "shaping_add_marker_bb",
     "shaping_add_marker_cc",
@@ -111,7 +117,7 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
     for key in sorted(IDS, key=lambda key: not key.startswith("variable")):
         if saved != (key in ONLY_IN_SAVED_FLOWGRAPHS):
             continue
-        if key == "variable_shaping_ldpc":  # beside the link's, no code would be the only one
+        if key in ("variable_shaping_ldpc", "variable_shaping_loaded_link"):  # a second of its kind
             continue
         values = {"target": QAM_TARGET} if key.endswith("_design") else {}
         if key.endswith("modulator_pdu"):  # the link's variable is on DVB-S2's code
@@ -161,6 +167,11 @@ def test_every_block_runs_with_its_defaults(grc, tmp_path, saved):
         ("shaping_detector", {"modulation": "own", "points": "[1, 1j]"}, "real and rise"),
         ("shaping_link_modulator", {"link": BROKEN_BYTES}, "not whole bytes"),
         ("variable_shaping_mode", {"number": "10"}, "112"),
+        ("variable_shaping_loaded_link", {"snr_db": "[10]"}, "2 to 4096"),
+        ("variable_shaping_loaded_link", {"source": "snr_file"}, "choose a file"),
+        ("shaping_ofdm_transmitter", {"link": "shaping.Link.loaded([9, 9])"}, "loaded for 2"),
+        ("shaping_ofdm_receiver", {"cp_len": "40"}, "cp_len must be"),
+        ("shaping_ofdm_equaliser", {"pilot_symbols": "[1, 1]"}, "for each pilot carrier"),
         ("variable_shaping_ldpc", {"rate": "9/10", "frame": "short"}, "short frame"),
         ("shaping_matcher_bb", {"design": "[0.8, 0.2]"}, "shaping.Design"),
         ("shaping_matcher", {"design": "[0.8, 0.2]"}, "Design must be a shaping.Design"),

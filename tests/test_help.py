@@ -20,7 +20,7 @@ IMPORTED = {
     "gr": gr,
     "shaping": shaping,
 }
-BLOCK_ENDINGS = ("_bb", "_bc", "_cb", "_cc", "_cf", "_fb", "transmitter", "receiver")
+BLOCK_ENDINGS = ("_bb", "_bc", "_cb", "_cc", "_cf", "_fb", "transmitter", "receiver", "equaliser")
 NAMES = [
     name
     for name in shaping.__all__
