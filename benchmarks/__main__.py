@@ -11,6 +11,7 @@ SLOW = (
     "constellations",
     "lengths",
     "loading",
+    "ofdm",
     "losses",
     "thresholds",
     "channels",

@@ -28,18 +28,21 @@ def gains_of(seed, carriers=240):
     return gains / gains.mean()
 
 
-def threshold_db(link, gains, frames=FRAMES):
-    """Each frame keeps its noise, so only those that have failed are tried again."""
+def threshold_db(link, gains, frames=FRAMES, changes=1):
+    """Each frame keeps its noise, so only those that have failed are tried again.
+
+    `changes` are further gains, for each symbol of each frame.
+    """
     own = np.random.default_rng(0)
-    losses = np.resize(1 / gains, link.symbols).astype(np.float32)
+    losses = np.resize(1 / gains, link.symbols) / changes * np.ones((frames, 1))
     if link.carriers == 1:  # neighbours in a word must not share a fade
-        losses = own.permutation(losses)
+        losses = own.permutation(losses, 1)
     bits = own.integers(0, 2, (frames, link.payload_bits), np.uint8)
     sent = link.modulate(bits)
     noise = own.standard_normal((frames, 2 * link.symbols), np.float32).view(np.complex64)
 
     def failing(some, snr_db):
-        variances = np.tile(losses * 10 ** (-snr_db / 10), (len(some), 1))
+        variances = (losses[some] * 10 ** (-snr_db / 10)).astype(np.float32)
         back, ok = link.demodulate(sent[some] + noise[some] * np.sqrt(variances / 2), variances)
         return some[~ok | (back != bits[some]).any(1)]
 
