@@ -45,11 +45,13 @@ WORKS_WHEN = RELEASED_WORK_WHEN | {
     " and curves.points()['shaped'][3].fer < 0.7 < curves.points()['uniform'][3].fer"
     " and meter.result().gmi > 4 and not shaped_counter.counts()['lost']",
     "15_stock_modulator": "good > 30 * size and flagged == 0",
+    "18_shaped_ofdm": "receiver.report().get('good', 0) > 5 and not receiver.gaps()",
     "24_coded_ook": "demodulator.blocks() > 10 and fer == 0 and demodulator.errors() == 0"
     " and (link.shaped_symbols, link.symbols, link.design.j) == (58320, 64800, 10)",
 }
 RADIOS = ("07_usrp_tx", "08_usrp_rx", "09_hackrf_tx", "10_hackrf_rx")
 FILE_RADIOS = ("13_hackrf_file_tx", "14_hackrf_file_rx")
+OFDM_RADIOS = ("27_usrp_ofdm_tx", "28_usrp_ofdm_rx", "29_hackrf_ofdm_tx", "30_hackrf_ofdm_rx")
 FILE_CHAINS = ("00_file_through_matcher", "23_file_through_link")
 RELEASED = GOLDEN / "flowgraphs"
 RELEASED_1_1 = GOLDEN / "flowgraphs-1.1"
@@ -102,7 +104,9 @@ def test_no_example_goes_untested():
         "12_udp_through_modem",
         "22_usrp_station",
         "25_usrp_sweep",
+        "26_notch_slider",
         *RADIOS,
+        *OFDM_RADIOS,
         *FILE_RADIOS,
     }
     assert {path.stem for path in EXAMPLES.glob("*.grc")} == set(WORKS_WHEN) | others
@@ -154,7 +158,7 @@ def test_a_display_shows_when_the_link_fails(name, working, change, shown, tmp_p
     run(*RUNNER, compiled(EXAMPLES / f"{name}.grc"), condition, home=tmp_path)
 
 
-@pytest.mark.parametrize("name", [*RADIOS, *FILE_RADIOS, "25_usrp_sweep"])
+@pytest.mark.parametrize("name", [*RADIOS, *FILE_RADIOS, *OFDM_RADIOS, "25_usrp_sweep"])
 def test_no_radio_is_opened_without_a_frequency(name, air, compiled):
     script = compiled(EXAMPLES / f"{name}.grc")
     status, _, err = finish(air.start(sys.executable, script))
@@ -257,6 +261,44 @@ def test_a_file_goes_between_two_hackrfs_and_both_flowgraphs_end(air, rng, compi
         script = compiled(EXAMPLES / f"{name}.grc")
         assert finish(air.start(sys.executable, script, "-f", "915M", *options))[0] == 0
     assert (air.folder / "received.bin").read_bytes() == data
+
+
+def test_a_file_goes_through_shaped_ofdm_whose_snrs_then_load_a_link(tmp_path, rng, compiled):
+    (tmp_path / "sent").write_bytes(data := rng.bytes(77_777))
+    script = compiled(EXAMPLES / "18_shaped_ofdm.grc")
+    assert "with 0 gaps" in run(sys.executable, script, "--source", "sent", home=tmp_path)
+    assert (tmp_path / "received.bin").read_bytes() == data
+    assert shaping.Link.loaded(tmp_path / "snr.csv").bits_per_symbol > 4.5
+
+
+def test_entropy_follows_the_notch_and_carries_more_than_bit_loading(tmp_path, compiled):
+    def follows(carrier):
+        return (
+            "all(own and own.entropy is not None for own in display.readings().values()) and "
+            f"all(abs(own.snr_db.argmin() - {carrier}) < 2 and not own.entropy[{carrier}] "
+            "for own in display.readings().values()) and display.readings()['entropy loading']"
+            ".throughput - 0.15 > display.readings()['bit loading'].throughput > 3.5"
+        )
+
+    condition = f"({follows(10)}) if notch < 0 else (({follows(32)}) and self.set_notch(-15))"
+    run(*RUNNER, compiled(EXAMPLES / "26_notch_slider.grc"), condition, home=tmp_path)
+
+
+@pytest.mark.realtime
+@pytest.mark.parametrize(
+    ("pair", "device"), [(OFDM_RADIOS[:2], N210), (OFDM_RADIOS[2:], "")], ids=["usrp", "hackrf"]
+)
+def test_a_file_goes_as_ofdm_between_two_radios_and_then_loaded(pair, device, air, rng, compiled):
+    sender, receiver = (compiled(EXAMPLES / f"{name}.grc") for name in pair)
+    for loading in ((), ("--snr-file", "first.csv")):
+        (air.folder / "sent").write_bytes(data := rng.bytes(300_001))
+        options = "-f", "915M", "--device", device, *loading
+        for words in ((sender, "--source", "sent"), (receiver,)):
+            status, out, err = finish(air.start(sys.executable, *words, *options))
+            assert status == 0, out + err
+        assert (air.folder / "received.bin").read_bytes() == data
+        (air.folder / "snr.csv").rename(air.folder / "first.csv")
+        (air.folder / "air").unlink()
 
 
 def test_datagrams_go_through_the_modem(tmp_path, rng, compiled):
