@@ -62,7 +62,7 @@ class _SnrBlock(gr.basic_block):
 
     def snr_db(self) -> Floats | None:
         """Each carrier's mean over the last frames; None before the first."""
-        recent = self._recent.copy()
+        recent = list(self._recent.copy())
         return 10 * np.log10(np.mean(recent, 0).clip(1e-20)) if recent else None
 
 
