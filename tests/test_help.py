@@ -24,7 +24,9 @@ BLOCK_ENDINGS = ("_bb", "_bc", "_cb", "_cc", "_cf", "_fb", "transmitter", "recei
 NAMES = [
     name
     for name in shaping.__all__
-    if inspect.isclass(getattr(shaping, name)) or name.endswith(BLOCK_ENDINGS)
+    if inspect.isclass(getattr(shaping, name))
+    or name.endswith(BLOCK_ENDINGS)
+    or ">>>" in (getattr(shaping, name).__doc__ or "")
 ]
 
 

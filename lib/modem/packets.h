@@ -2,7 +2,7 @@
 // Packets as fragments in frames. A fragment starts with two bytes: whether it is a packet's first,
 // whether it is its last, and 14 bits of length; a length of zero ends the frame. A packet that
 // spans frames carries a CRC of its own, so that pieces of different ones never pass as one.
-// A note may follow the fragments. It starts as an empty one, where release 1.0 stops reading.
+// A note may follow the fragments. It starts as an empty one, where a reader without notes stops.
 #pragma once
 
 #include <cstddef>

@@ -2,7 +2,8 @@
 """Probabilistic shaping for GNU Radio.
 
 >>> design = shaping.B2B([0.8, 0.2], n=58320)
->>> bits, ok = design.decode(design.encode(bits))
+>>> symbols = design.encode(np.ones(design.m, np.uint8))
+>>> bits, ok = design.decode(symbols)
 """
 
 import os

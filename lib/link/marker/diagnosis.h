@@ -3,6 +3,7 @@
 
 #include "link/marker/format.h"
 
+#include <cstdint>
 #include <string>
 #include <utility>
 

@@ -35,7 +35,7 @@ class LoadedLink(Link):
 
     >>> link = shaping.Link.loaded([24, 18, 12, 6, -20], 4.0, "steered")
     >>> link.carrier_qam.tolist()
-    [1024, 256, 64, 4, 0]
+    [1024, 1024, 256, 16, 0]
 
     `margin_db` is the forecast of how far `carrier_snr_db`, the SNRs that it was planned for, lie
     above the threshold. `qam` is the largest constellation, and `design` is None, since each group

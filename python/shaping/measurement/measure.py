@@ -45,8 +45,12 @@ def measure(
 ) -> Measurement:
     """Finds delay, gain and phase, and gives SNR, EVM, mutual information, GMI and error rates.
 
-    >>> result = shaping.measure(sent, received, "qam64")
-    >>> result.snr_db, result.gmi, result.ngmi, result.interval("gmi")
+    >>> rng = np.random.default_rng(1)
+    >>> sent = rng.choice(shaping.Constellation("qam64").points, 20000)
+    >>> received = 3j * (sent + rng.normal(0, 0.1 * sent.std(), (20000, 2)) @ [1, 1j])
+    >>> result = shaping.measure(sent, received[7:], "qam64")
+    >>> print(f"delay {result.delay}, {result.snr_db:.0f} dB")
+    delay -7, 17 dB
 
     sent, received: real or complex symbols, one sample each, at any scale and of any lengths.
         Arrays of more axes are read row after row, and a memory-mapped one a piece at a time.
