@@ -24,7 +24,8 @@ void require(bool holds, const char* rule)
         throw std::invalid_argument(rule);
 }
 
-void check_carriers(const link::carrier_plan& plan)
+// Returns those that are in no group.
+std::vector<size_t> check_carriers(const link::carrier_plan& plan)
 {
     const size_t width = plan.powers.size();
     require(width > 0 && plan.rows > 0 && plan.rows <= most_symbols / width,
@@ -42,13 +43,18 @@ void check_carriers(const link::carrier_plan& plan)
             require(section < most_sections, "sections must be 0 to 15");
     }
     require(!plan.groups.empty(), "a link needs a carrier in use");
+    std::vector<size_t> unused;
+    for (size_t carrier = 0; carrier < width; ++carrier)
+        if (!is_used[carrier])
+            unused.push_back(carrier);
+    return unused;
 }
 
 } // namespace
 
 carriers::carriers(size_t word_bits, const link::carrier_plan& plan) : d_word_bits(word_bits)
 {
-    check_carriers(plan);
+    d_unused = check_carriers(plan);
     d_width = plan.powers.size();
     symbols = plan.rows * d_width;
     for (const link::carrier_group& given : plan.groups) {
@@ -144,7 +150,9 @@ void carriers::map(const uint8_t* word, float* out) const
 {
     thread_local std::vector<sample> values;
     auto* frame = reinterpret_cast<sample*>(out);
-    std::fill_n(frame, symbols, 0);
+    for (size_t row = 0; !d_unused.empty() && row < symbols; row += d_width)
+        for (const size_t carrier : d_unused)
+            frame[row + carrier] = 0;
     for (const group& own : d_groups) {
         values.resize(std::max(values.size(), own.points.symbols));
         const sample* value = values.data();

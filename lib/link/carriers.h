@@ -47,6 +47,7 @@ private:
     void demap_any(const float* in, const float* variances, size_t stride, float* llr) const;
 
     std::vector<group> d_groups;
+    std::vector<size_t> d_unused;
     size_t d_word_bits;
     size_t d_width = 0;
     size_t d_label_bits = 0;
