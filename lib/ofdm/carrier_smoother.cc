@@ -8,8 +8,21 @@ namespace gr::shaping
 namespace
 {
 
-constexpr size_t band_width = 64, overlap = 8;
+constexpr size_t band_width = matrix_row::size, overlap = 8;
 constexpr size_t delays = 2 * band_width;
+
+// Row i turns by i / delays of a cycle from each column to the next.
+const matrix_row* turns()
+{
+    static const std::vector<matrix_row> table = [] {
+        std::vector<matrix_row> rows(delays);
+        for (size_t i = 0; i < delays; ++i)
+            for (size_t k = 0; k < band_width; ++k)
+                rows[i].set(k, std::polar(1.0, two_pi * static_cast<double>(i * k) / delays));
+        return rows;
+    }();
+    return table.data();
+}
 
 } // namespace
 
@@ -29,8 +42,6 @@ carrier_smoother::carrier_smoother(std::vector<size_t> carriers) : d_carriers(st
                            index_of(high >= top ? top : high - overlap),
                            {}});
     }
-    for (size_t i = 0; i < delays; ++i)
-        d_turns.push_back(std::polar(1.0, two_pi * static_cast<double>(i) / delays));
 }
 
 // A periodogram. A hole such as that at DC would spread over all delays, so it is filled in.
@@ -54,33 +65,40 @@ void carrier_smoother::add_delays(const band& one, const std::vector<sample>& ch
     for (size_t place = 0; place < span; ++place) {
         const double sine =
             std::sin(two_pi / 2 * static_cast<double>(place + 2) / static_cast<double>(span + 3));
-        energy += values[place] != value() ? std::pow(sine, 4) : 0;
+        energy += values[place] != value() ? sine * sine * sine * sine : 0;
         values[place] *= sine * sine;
     }
-    for (size_t delay = 0; energy > 0 && delay < delays; ++delay) {
-        value sum;
-        for (size_t place = 0; place < span; ++place)
-            sum += times(values[place], d_turns[place * delay % delays]);
-        powers[delay] += std::norm(sum) / energy / static_cast<double>(d_bands.size());
+    for (size_t first = 0; energy > 0 && first < delays; first += band_width) {
+        matrix_row sums;
+        add_rows(sums, turns(), values.data(), span);
+        for (size_t i = 0; i < band_width; ++i)
+            powers[first + i] +=
+                std::norm(sums.get(i)) / (energy * static_cast<double>(d_bands.size()));
+        for (size_t place = 1; place < span; place += 2) // on to the other half of the delays
+            values[place] = -values[place];
     }
 }
 
-void carrier_smoother::factorise(band& one, const std::vector<value>& correlation) const
+void carrier_smoother::factorise(band& one, const matrix_row& correlation) const
 {
     const size_t size = one.end - one.first;
-    one.factor.resize(size * size);
-    for (size_t i = 0; i < size; ++i) {
-        value* own = &one.factor[i * size];
-        for (size_t j = 0; j <= i; ++j) {
-            const value* other = &one.factor[j * size];
-            value sum = correlation[d_carriers[one.first + i] - d_carriers[one.first + j]];
-            for (size_t k = 0; k < j; ++k)
-                sum -= times(own[k], std::conj(other[k]));
-            // The diagonal holds its inverse.
-            const double noise = d_noise[one.first + i];
-            own[j] =
-                j < i ? sum * other[j].real() : 1 / std::sqrt(std::max(sum.real(), 0.0) + noise);
+    const size_t* carriers = &d_carriers[one.first];
+    one.factor.resize(size);
+    std::array<value, band_width> weights;
+    matrix_row column;
+    for (size_t j = 0; j < size; ++j) {
+        matrix_row& own = one.factor[j];
+        for (size_t i = j; i < size; ++i)
+            column.set(i, correlation.get(carriers[i] - carriers[j]));
+        for (size_t k = 0; k < j; ++k) {
+            own.set(k, std::conj(one.factor[k].get(j)));
+            weights[k] = -own.get(k);
         }
+        add_rows(column, one.factor.data(), weights.data(), j, j, size);
+        const double inverse = 1 / std::sqrt(std::max(column.re[j], 0.0) + d_noise[one.first + j]);
+        own.set(j, inverse);
+        for (size_t i = j + 1; i < size; ++i)
+            own.set(i, column.get(i) * inverse);
     }
 }
 
@@ -98,14 +116,15 @@ void carrier_smoother::design(const std::vector<sample>& channel, const std::vec
     }
     // Noise alone seldom gets this high.
     const double least = floor * (1 + 1.5 / std::sqrt(static_cast<double>(d_bands.size())));
-    std::vector<value> correlation(band_width);
+    std::array<value, delays> weights;
     double leverage = 0;
     for (size_t delay = 0; delay < delays; ++delay) {
         const double power = powers[delay] > least ? powers[delay] - floor : 0.02 * floor;
         leverage += power / (power + floor) / delays;
-        for (size_t lag = 0; lag < band_width; ++lag)
-            correlation[lag] += power / delays * std::conj(d_turns[lag * delay % delays]);
+        weights[(delays - delay) % delays] = power / delays;
     }
+    matrix_row correlation;
+    add_rows(correlation, turns(), weights.data(), delays);
     d_leverage = static_cast<float>(leverage);
     for (band& one : d_bands)
         factorise(one, correlation);
@@ -117,22 +136,22 @@ void carrier_smoother::apply(sample* channel)
     d_given.assign(channel, channel + d_carriers.size());
     for (const band& one : d_bands) {
         const size_t size = one.end - one.first;
-        std::array<value, band_width> solved;
+        matrix_row rest, solved;
+        for (size_t i = 0; i < size; ++i)
+            rest.set(i, d_given[one.first + i]);
         for (size_t i = 0; i < size; ++i) {
-            const value* own = &one.factor[i * size];
-            value sum = d_given[one.first + i];
-            for (size_t k = 0; k < i; ++k)
-                sum -= times(own[k], solved[k]);
-            solved[i] = sum * own[i].real();
+            const value weight = -rest.get(i) * one.factor[i].re[i];
+            solved.set(i, -weight);
+            add_rows(rest, &one.factor[i], &weight, 1, i + 1, size);
         }
+        rest = solved;
         for (size_t i = size; i-- > 0;) {
-            const value* own = &one.factor[i * size];
-            solved[i] *= own[i].real();
-            for (size_t k = 0; k < i; ++k)
-                solved[k] -= times(std::conj(own[k]), solved[i]);
+            const value weight = -rest.get(i) * one.factor[i].re[i];
+            solved.set(i, -weight);
+            add_rows(rest, &one.factor[i], &weight, 1, 0, i);
         }
         for (size_t i = one.first_kept; i < one.end_kept; ++i)
-            channel[i] -= sample(d_noise[i] * solved[i - one.first]);
+            channel[i] -= sample(d_noise[i] * solved.get(i - one.first));
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/split_iq.h"
+#include "ofdm/row_sums.h"
 
 namespace gr::shaping
 {
@@ -29,16 +30,17 @@ private:
     struct band {
         size_t first, end;           // of the carriers that it reads
         size_t first_kept, end_kept; // and that it smooths
-        std::vector<value> factor;   // Cholesky's, of the covariance
+        // Row j has column j of the covariance's Cholesky factor after the diagonal, that of its
+        // adjoint before it, and the diagonal's inverse.
+        std::vector<matrix_row> factor;
     };
 
     void add_delays(const band& one, const std::vector<sample>& channel,
                     std::vector<double>& powers) const;
-    void factorise(band& one, const std::vector<value>& correlation) const;
+    void factorise(band& one, const matrix_row& correlation) const;
 
     std::vector<size_t> d_carriers;
     std::vector<band> d_bands;
-    std::vector<value> d_turns;
     std::vector<double> d_noise;
     std::vector<sample> d_given;
     float d_leverage = 1;

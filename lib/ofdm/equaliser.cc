@@ -133,21 +133,18 @@ void frame_equaliser::channel_at(size_t row, const std::vector<size_t>& places,
 
 // Turns each value back by the phase, and by the slope for each carrier that it lies above DC.
 void frame_equaliser::tilt(sample* values, const std::vector<size_t>& places, double slope,
-                           double phase) const
+                           double phase)
 {
-    const sample step = turn(-slope);
-    sample back;
-    for (size_t i = 0; i < places.size(); ++i) {
-        const size_t carrier = d_used[places[i]];
-        const double number =
-            static_cast<double>(carrier) - static_cast<double>(d_grid.fft_len) / 2;
-        const size_t gap = i % 64 == 0 ? 0 : carrier - d_used[places[i - 1]];
-        if (gap == 1 || gap == 2)
-            back = times(gap == 1 ? back : times(back, step), step);
-        else
-            back = turn(-phase - slope * number);
-        values[i] = times(values[i], back);
-    }
+    const size_t low = d_used.front(), span = d_used.back() - low + 1;
+    const double number = static_cast<double>(low) - static_cast<double>(d_grid.fft_len) / 2;
+    d_ramp.resize(span);
+    d_ramp[0] = turn(-phase - slope * number);
+    std::complex<double> step = std::polar(1.0, -slope);
+    for (size_t known = 1; known < span; known *= 2, step = times(step, step))
+        for (size_t i = 0; i < std::min(known, span - known); ++i)
+            d_ramp[known + i] = times(d_ramp[i], sample(step));
+    for (size_t i = 0; i < places.size(); ++i)
+        values[i] = times(values[i], d_ramp[d_used[places[i]] - low]);
 }
 
 frame_equaliser::agreement frame_equaliser::agreement_of(const look& one, double clock)

@@ -48,7 +48,7 @@ private:
     const std::vector<size_t>& places_of(const look& one) const;
     float first_noise() const;
     void channel_at(size_t row, const std::vector<size_t>& places, std::vector<sample>& out) const;
-    void tilt(sample* values, const std::vector<size_t>& places, double slope, double phase) const;
+    void tilt(sample* values, const std::vector<size_t>& places, double slope, double phase);
     agreement agreement_of(const look& one, double clock);
     double clock_step(size_t looks, double clock);
     void first_channel();
@@ -69,7 +69,7 @@ private:
     std::vector<float> d_times;   // of the knots, between which the channel is linear
     std::vector<std::vector<sample>> d_knots;
     std::vector<float> d_noise, d_leverage;
-    std::vector<sample> d_channel, d_values;
+    std::vector<sample> d_channel, d_values, d_ramp;
     std::vector<smoother::knot> d_series;
 };
 

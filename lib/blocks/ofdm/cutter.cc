@@ -2,6 +2,7 @@
 #include "ofdm/cutter.h"
 
 #include "blocks/ofdm/keys.h"
+#include "blocks/ofdm/roomy_block.h"
 #include "blocks/support/input_end.h"
 
 #include <gnuradio/fft/fft.h>
@@ -25,12 +26,13 @@ transform fft_of(size_t size)
 }
 
 // It takes samples ahead of their triggers, as the synchroniser may need more than a buffer holds.
-class cutter_block final : public gr::block
+class cutter_block final : public roomy_block
 {
 public:
     cutter_block(const ofdm_grid& grid, size_t decimation)
-        : gr::block("ofdm_cutter", gr::io_signature::makev(2, 2, {sizeof(gr_complex), 1}),
-                    gr::io_signature::make(1, 1, static_cast<int>(grid.fft_len * sizeof(sample)))),
+        : roomy_block("ofdm_cutter", gr::io_signature::makev(2, 2, {sizeof(gr_complex), 1}),
+                      gr::io_signature::make(1, 1, static_cast<int>(grid.fft_len * sizeof(sample))),
+                      {grid.period(), 1, sizeof(sample)}, {1, 1, grid.fft_len * sizeof(sample)}),
           d_format(grid), d_size(grid.fft_len), d_words(grid.sync_words.size()),
           d_cutter(grid, decimation, fft_of(grid.fft_len))
     {
@@ -45,7 +47,7 @@ public:
             d_row = 0;
             d_has_ended = false;
         }
-        return true;
+        return roomy_block::start();
     }
 
     // A frame ends with a trigger's lack, and the triggers come last.

@@ -3,6 +3,7 @@
 
 #include "blocks/ofdm/frame_gatherer.h"
 #include "blocks/ofdm/keys.h"
+#include "blocks/ofdm/roomy_block.h"
 #include "blocks/support/input_end.h"
 #include "blocks/support/reporter.h"
 
@@ -15,13 +16,15 @@ namespace
 
 constexpr size_t most_cells = size_t{1} << 23;
 
-class equaliser_block final : public gr::block
+class equaliser_block final : public roomy_block
 {
 public:
     equaliser_block(const ofdm_grid& grid, const std::string& length_key)
-        : gr::block("ofdm_equaliser",
-                    gr::io_signature::make(1, 1, static_cast<int>(grid.fft_len * sizeof(sample))),
-                    gr::io_signature::makev(1, 2, {sizeof(sample), sizeof(float)})),
+        : roomy_block("ofdm_equaliser",
+                      gr::io_signature::make(1, 1, static_cast<int>(grid.fft_len * sizeof(sample))),
+                      gr::io_signature::makev(1, 2, {sizeof(sample), sizeof(float)}),
+                      {1, 1, grid.fft_len * sizeof(sample)},
+                      {grid.data_carriers.size(), 1, sizeof(sample)}),
           d_grid(grid), d_length_key(pmt::mp(length_key)), d_equaliser(grid),
           d_frames(d_length_key, most_cells / grid.fft_len), d_report(*this, d_logger)
     {
@@ -34,7 +37,7 @@ public:
     {
         if (nitems_written(0) == 0 && has_output())
             d_next = 0;
-        return true;
+        return roomy_block::start();
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
