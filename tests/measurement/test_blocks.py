@@ -9,6 +9,7 @@ import pmt
 import pytest
 from gnuradio import analog, blocks, channels, digital, gr, shaping
 from gnuradio.shaping.blocks import two_streams
+from gnuradio.shaping.measurement.live.symbols import SymbolComparison
 from scipy import stats
 
 from support import noisy, random_bits
@@ -98,6 +99,22 @@ def test_the_meter_finds_a_signal_that_comes_after_more_than_max_delay(rng):
     received = noisy(rng, np.r_[np.zeros(100_000), sent[99_000:]], 0.01)
     apart(meter, sent, received).run()
     assert meter.latest().delay == 1000 and meter.result().symbols > 40_000
+
+
+@pytest.mark.parametrize("share_of_sent", [0.1, 0.5, 0.9])
+def test_it_does_so_in_whatever_turns_the_streams_come(share_of_sent):
+    rng = np.random.default_rng(1)  # with which the signal's start is loud by a backlog's edge
+    sent = rng.choice(POINTS, 150_000)
+    received = np.r_[np.zeros(100_000), sent[99_000:]] + rng.normal(0, 0.07, (151_000, 2)) @ [1, 1j]
+    own = SymbolComparison(shaping.RunningMeasurement(16), 4000, 2000, False)
+    while own.sent.total < len(sent) or own.received.total < len(received):
+        backlog, items = (
+            (own.sent, sent) if rng.random() < share_of_sent else (own.received, received)
+        )
+        backlog.append(items[backlog.total : backlog.total + rng.integers(1, 8192)])
+        own.advance()
+    own.advance(is_last=True)
+    assert own.latest.delay == 1000 and own.running.result().symbols > 45_000
 
 
 @pytest.mark.parametrize(("spoil", "word"), [(np.conj, "conjugate"), (np.flip, "unrelated")])

@@ -34,6 +34,8 @@ class Match(NamedTuple):
     delay: int
     score: float
     """About 1 for unrelated streams, and the template's length for equal ones."""
+    significance: float
+    """The same, but about 1 also where only a part of both is loud."""
     is_strong: bool
     view: View
     template: Template
@@ -41,8 +43,8 @@ class Match(NamedTuple):
 
 def find_match(sent: Symbols, received: Symbols, is_real: bool, carriers: int = 1) -> Match | None:
     """received[i + delay] belongs to sent[i]. Short delays are tried first."""
-    # By chance a score passes this once in 1e13 delays.
-    least_score = 90 if is_real else 45
+    # By chance a significance passes this once in 1e13 delays.
+    least = 90 if is_real else 45
     conjugates = (False,) if is_real else (False, True)
     templates = [Template(True, 0), Template(False, 0)]
     for of_sent, own in ((True, sent), (False, received)):
@@ -55,7 +57,7 @@ def find_match(sent: Symbols, received: Symbols, is_real: bool, carriers: int = 
             views = [View(conjugate, lag) for conjugate in conjugates[: 1 if is_far else 2]]
             best = None
             for match in (_scan(sent, received, v, t, reach) for v in views for t in templates):
-                if match.score > max(least_score, 1.2 * best.score if best else 0):
+                if match.significance > least and (not best or match.score > 1.2 * best.score):
                     best = match
                 if best and best.is_strong:
                     return best
@@ -63,7 +65,8 @@ def find_match(sent: Symbols, received: Symbols, is_real: bool, carriers: int = 
                 tried = dict.fromkeys([*templates[:2], best.template])
                 others = [_scan(sent, received, best.view, own, _SECOND_LOOK) for own in tried]
                 further = max(others, key=lambda match: match.score)
-                return further if further.score > 1.2 * best.score else best
+                is_better = further.significance > least and further.score > 1.2 * best.score
+                return further if is_better else best
             if best:
                 return best
     return None
@@ -88,7 +91,7 @@ def _scan(sent: Symbols, received: Symbols, view: View, template: Template, reac
     pattern_energy = float(np.vdot(pattern, pattern).real) + 1e-30
     first = max(template.start - reach, 1 - length)
     last = min(template.start + reach + 1, len(other))
-    best = Match(0, 0.0, False, view, template)
+    best = Match(0, 0.0, 0.0, False, view, template)
     if last <= first:
         return best
     size = fft.next_fast_len(min(last - first, _BLOCK) + length)
@@ -108,8 +111,18 @@ def _scan(sent: Symbols, received: Symbols, view: View, template: Template, reac
         is_nearer = abs(shift) < abs(best.delay)
         if score > best.score * (0.95 if is_nearer else 1.05):
             delay = shift if template.of_sent else -shift
-            best = Match(delay, score, score > 0.7 * length, view, template)
+            overlap = slice(max(-(start + at), 0), min(len(other) - (start + at), length))
+            chance = _chance(pattern[overlap], values[at : at + length][overlap])
+            significance = min(score, float(abs(products[at])) ** 2 / chance)
+            best = Match(delay, score, significance, score > 0.7 * length, view, template)
     return best
+
+
+def _chance(one: Samples, other: Samples) -> float:
+    """The mean square of their inner product if they are unrelated, by their powers along them."""
+    starts = np.arange(0, len(one), 64)
+    energies = [np.add.reduceat(abs(own).astype(float) ** 2, starts) for own in (one, other)]
+    return float((energies[0] * energies[1] / np.diff(starts, append=len(one))).sum()) + 1e-30
 
 
 def _seen(symbols: Symbols, start: int, stop: int, lag: int) -> Samples:

@@ -44,7 +44,7 @@ class SymbolComparison(Comparison):
     def _lose_delay(self) -> None:
         self._is_aligned = False
         self._next_search = (0, 0)  # the totals of either stream at which all is searched again
-        self._next_glance = 0  # that of the received one at which only its newest symbols are
+        self._next_glance = 0  # the _progress() at which only the newest symbols are
 
     def give_up_sent(self, count: int) -> list[Report]:
         self.sent.drop(count)
@@ -88,22 +88,23 @@ class SymbolComparison(Comparison):
     def _search(self, is_last: bool) -> list[Report]:
         """Each search waits for new symbols in proportion to its work."""
         sent, received = self.sent, self.received
+        places = []
         if is_last or sent.total >= self._next_search[0] or received.total >= self._next_search[1]:
             patience = 3 if min(len(sent), len(received)) >= self.lead else 1
             self._next_search = (
                 sent.total + patience * len(sent),
                 received.total + patience * len(received),
             )
-            places = [(0, len(sent), 0)]
-        elif received.total >= self._next_glance:
-            # The newest symbols mostly have about the last delay, or else were sent a moment ago.
-            newest = max(len(received) - max(_NEWEST, 128 * self.running.carriers), 0)
-            ends = dict.fromkeys([min(len(received) + _NEAR // 2, len(sent)), len(sent)])
-            places = [(max(end - _NEAR, 0), end, newest) for end in ends]
-        else:
+            places.append((0, len(sent), 0, len(received)))
+        elif self._progress() < self._next_glance:
             return []
-        self._next_glance = received.total + max(self.window, min(len(received) // 4, _NEAR))
-        for place in places:
+        both, newest = min(len(sent), len(received)), max(_NEWEST, 128 * self.running.carriers)
+        self._next_glance = self._progress() + max(self.window, min(both // 4, _NEAR))
+        # The newest symbols mostly have about the last delay, or else were sent a moment ago.
+        ends = [(min(both + _NEAR // 2, len(sent)), both), (len(sent), len(received))]
+        for sent_end, end in dict.fromkeys(ends):
+            places.append((max(sent_end - _NEAR, 0), sent_end, max(end - newest, 0), end))
+        for place in dict.fromkeys(places):
             try:
                 self._align(*place)
                 return []
@@ -113,10 +114,14 @@ class SymbolComparison(Comparison):
                 return self._failed(str(error))
         return self._failed(_UNRELATED)
 
-    def _align(self, sent_start: int, sent_stop: int, start: int) -> None:
-        """By that part of the sent backlog, and the received one from `start` on."""
+    def _progress(self) -> int:
+        """Received symbols so far, but for those that are ahead of the sent ones."""
+        return self.received.first + min(len(self.sent), len(self.received))
+
+    def _align(self, sent_start: int, sent_stop: int, start: int, stop: int) -> None:
+        """By those parts of the two backlogs."""
         sent, received = self.sent, self.received
-        symbols, variances = self._received(start, len(received))
+        symbols, variances = self._received(start, stop)
         if variances is not None:
             variances = np.where(variances > 0, variances, np.inf)
         found = diagnosis.delay_between(
