@@ -1,6 +1,6 @@
 id: shaping_carrier_snr_sink
 label: Carrier SNR Sink
-category: '[Probabilistic Shaping]/OFDM and Loading'
+category: '[Probabilistic Shaping]/With OFDM'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: shaping_loader
 label: Loader
-category: '[Probabilistic Shaping]/OFDM and Loading'
+category: '[Probabilistic Shaping]/With OFDM'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: shaping_loading_display
 label: QT GUI Loading Display
-category: '[Probabilistic Shaping]/OFDM and Loading'
+category: '[Probabilistic Shaping]/With OFDM'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: shaping_ofdm_equaliser
 label: Soft OFDM Equaliser
-category: '[Probabilistic Shaping]/OFDM and Loading'
+category: '[Probabilistic Shaping]/With OFDM'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: shaping_ofdm_receiver
 label: Shaped OFDM Receiver
-category: '[Probabilistic Shaping]/OFDM and Loading'
+category: '[Probabilistic Shaping]/With OFDM'
 flags: [python]
 
 parameters:

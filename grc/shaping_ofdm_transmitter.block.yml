@@ -1,6 +1,6 @@
 id: shaping_ofdm_transmitter
 label: Shaped OFDM Transmitter
-category: '[Probabilistic Shaping]/OFDM and Loading'
+category: '[Probabilistic Shaping]/With OFDM'
 flags: [python]
 
 parameters:

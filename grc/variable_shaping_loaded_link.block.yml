@@ -1,6 +1,6 @@
 id: variable_shaping_loaded_link
 label: Loaded Link
-category: '[Probabilistic Shaping]/OFDM and Loading'
+category: '[Probabilistic Shaping]/With OFDM'
 flags: [show_id, python]
 
 parameters:

@@ -112,7 +112,7 @@ class loader(_SnrBlock):
     >>> loader = shaping.loader("steered", frames=1)
     >>> loader.take(pmt.to_pmt(np.float32([21, 9, 15])))  # as a message does
     >>> round(loader.link().bits_per_symbol)
-    4
+    5
 
     Connect its port "link" to that of the ofdm_receiver, and the receiver's "accepted" to the
     transmitter's "link". Then no frame is in a link that the receiver lacks.

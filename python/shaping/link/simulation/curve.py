@@ -97,7 +97,9 @@ def simulate(
     ...     noise = rng.normal(size=x.shape) + 1j * rng.normal(size=x.shape)
     ...     turned = x * np.exp(1j * rng.normal(0, 0.05, x.shape))
     ...     return turned + noise * (10 ** (-snr_db / 10) / 2) ** 0.5
-    >>> shaping.simulate(shaping.Link(64, 4.0, "steered"), jitter).threshold_db()
+    >>> curve = shaping.simulate(shaping.Link(64, 4.0, "steered"), jitter)
+    >>> 12.4 < curve.threshold_db() < 12.7
+    True
 
     channel: a name, as for 'gr_shaping simulate --channel', or a function (x, snr_db, rng). x is
         complex64 (frames, link.symbols), of mean power 1, and rng a numpy.random.Generator. It
