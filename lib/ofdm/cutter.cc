@@ -152,7 +152,7 @@ frame_cutter::frame frame_cutter::cut(const found& one, uint64_t end)
         const auto window = [&] { return static_cast<ptrdiff_t>(row * period) + slip; };
         const auto time = static_cast<double>(row * period);
         const double delay = moment / lever * time;
-        if (row >= words && row % 4 == words) {
+        if (row % 4 == 1) {
             const ptrdiff_t back = std::min(reach, static_cast<ptrdiff_t>(row * period));
             slip = std::clamp(one.start.windows.shift(delay), -back, reach);
         }

@@ -11,6 +11,8 @@ namespace
 // Likenesses that a frame at 0 dB mostly reaches; within another frame, that noise does not.
 constexpr double least_likeness = 0.38, wary_likeness = 0.6;
 
+constexpr size_t most_fitted_paths = 8;
+
 } // namespace
 
 preamble_reader::preamble_reader(const ofdm_grid& grid, transform fft)
@@ -114,9 +116,60 @@ preamble_reader::row preamble_reader::echoes_of(const row& channel, bool is_tape
     return echoes;
 }
 
-std::optional<window_choice> preamble_reader::windows_for(const row& channel) const
+// Fits the path that is about so early, and takes it out of the channel.
+window_choice::path preamble_reader::take_path(row& channel, double early) const
 {
-    return window_choice::of(echoes_of(channel, true), d_grid.cp_len);
+    const auto size = static_cast<double>(d_grid.fft_len);
+    double weight = 0, middle = 0, squares = 0, energy = 0;
+    for (const size_t carrier : d_used) {
+        const auto number = static_cast<double>(carrier);
+        weight += d_taper[carrier];
+        middle += d_taper[carrier] * number;
+        squares += d_taper[carrier] * number * number;
+        energy += d_taper[carrier] * d_taper[carrier] * size;
+    }
+    middle /= weight;
+    std::vector<std::complex<double>> turns(d_grid.fft_len);
+    std::complex<double> sum;
+    for (size_t round = 0;; ++round) {
+        const std::complex<double> step = std::polar(1.0, two_pi * early / size);
+        turns[0] = 1;
+        for (size_t i = 1; i <= d_used.back(); ++i)
+            turns[i] = times(turns[i - 1], step);
+        std::complex<double> moment = sum = 0;
+        for (const size_t carrier : d_used) {
+            const auto value =
+                times(std::complex<double>(channel[carrier] * d_taper[carrier]), turns[carrier]);
+            sum += value;
+            moment += static_cast<double>(carrier) * value;
+        }
+        const double slope = (moment / sum).imag() / (squares / weight - middle * middle);
+        if (round == 2 || !std::isfinite(slope))
+            break;
+        early -= std::clamp(slope * size / two_pi, -0.5, 0.5);
+    }
+    for (const size_t carrier : d_used)
+        channel[carrier] -= sample(times(sum / weight, std::conj(turns[carrier])));
+    return {early, std::norm(sum / weight) * energy};
+}
+
+// The band's edges and holes spread a strong path over all delays, where it hides the weak ones.
+std::optional<window_choice> preamble_reader::windows_for(row channel) const
+{
+    std::vector<window_choice::path> paths;
+    std::vector<float> powers(d_grid.fft_len);
+    for (;;) {
+        const row echoes = echoes_of(channel, true);
+        std::transform(echoes.begin(), echoes.end(), powers.begin(),
+                       [](sample echo) { return std::norm(echo); });
+        const auto peak = std::max_element(powers.begin(), powers.end());
+        const auto early = static_cast<double>(peak - powers.begin());
+        const auto is_near = [least = *peak / 12](float power) { return power >= least; };
+        const size_t near = std::count_if(powers.begin(), powers.end(), is_near);
+        if (paths.size() == most_fitted_paths || 2 * near > powers.size()) // as in noise
+            return window_choice::of(echoes, d_grid.cp_len, paths);
+        paths.push_back(take_path(channel, early));
+    }
 }
 
 // Only noise lies outside.
@@ -172,8 +225,8 @@ std::optional<preamble_reader::start> preamble_reader::read(const sample* sample
         return {};
     frequency += two_pi * (static_cast<double>(offset.place) / static_cast<double>(size) - 1);
     const row& second_word = d_grid.sync_words[1];
-    auto windows =
-        windows_for(channel_in(spectrum(samples, window + period, frequency), second_word));
+    const row rough = channel_in(spectrum(samples, window + period, frequency), second_word);
+    auto windows = window_choice::of(echoes_of(rough, true), d_grid.cp_len);
     if (!windows || std::abs(windows->shift()) > static_cast<ptrdiff_t>(size))
         return {};
     window += windows->shift();

@@ -54,7 +54,8 @@ private:
     row spectrum(const sample* samples, size_t window, double frequency) const;
     row channel_in(const row& received, const row& sent) const;
     row echoes_of(const row& channel, bool is_tapered) const;
-    std::optional<window_choice> windows_for(const row& channel) const;
+    window_choice::path take_path(row& channel, double early) const;
+    std::optional<window_choice> windows_for(row channel) const;
     row within_prefix(const row& channel) const;
     double drift(const std::vector<row>& rows, const row& channel) const;
 

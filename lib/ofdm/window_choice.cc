@@ -2,6 +2,7 @@
 #include "ofdm/window_choice.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace gr::shaping
 {
@@ -13,7 +14,8 @@ constexpr double most_stray = 0.75;
 
 } // namespace
 
-std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes, size_t cp_len)
+std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes, size_t cp_len,
+                                               const std::vector<path>& others)
 {
     window_choice made;
     const auto size = static_cast<ptrdiff_t>(echoes.size());
@@ -21,14 +23,16 @@ std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes
     const auto power = [&](ptrdiff_t early) {
         return std::norm(std::complex<double>(echoes[(early + 2 * size) % size]));
     };
-    double total = 0, inside = 0;
+    std::vector<double> all(size);
     for (ptrdiff_t early = 0; early < size; ++early)
-        total += power(early);
-    for (ptrdiff_t early = -1; early <= prefix + 1; ++early)
-        inside += power(early);
+        all[early] = power(early);
+    for (const path& one : others)
+        all[(std::lround(one.early) + size) % size] += one.power;
+    const double total = std::accumulate(all.begin(), all.end(), 0.0);
+    double inside = std::accumulate(all.begin(), all.begin() + prefix + 2, all.back());
     double most = inside;
     for (ptrdiff_t shift = 1; shift < size; ++shift) {
-        inside += power(shift + prefix + 1) - power(shift - 2);
+        inside += all[(shift + prefix + 1) % size] - all[(shift + size - 2) % size];
         if (inside > most) {
             most = inside;
             made.d_rough = shift < size / 2 ? shift : shift - size;
@@ -37,6 +41,7 @@ std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes
     const double noise = std::max(total - most, 0.0) / static_cast<double>(size - prefix - 3);
     if (!(noise * static_cast<double>(size) < most_stray * total))
         return {};
+    made.d_caution = std::clamp(10 * noise * static_cast<double>(size) / total, 1e-5, 0.04);
 
     // A peak stands for its two neighbours too, and lies between them as their heights say.
     const auto is_peak = [&](ptrdiff_t early) {
@@ -44,7 +49,7 @@ std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes
     };
     const ptrdiff_t reach = std::min(prefix / 2 + 2, (size - prefix) / 2 - 1);
     for (ptrdiff_t early = made.d_rough - reach; early <= made.d_rough + prefix + reach; ++early) {
-        if (power(early) < 5 * noise + 1e-4 * total || is_peak(early - 1) || is_peak(early + 1))
+        if (power(early) < 5 * noise + 1e-6 * total || is_peak(early - 1) || is_peak(early + 1))
             continue;
         path own{static_cast<double>(early), power(early)};
         if (is_peak(early)) {
@@ -53,19 +58,31 @@ std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes
         }
         made.d_paths.push_back(own);
     }
+    const auto middle = static_cast<double>(made.d_rough) + static_cast<double>(prefix) / 2;
+    for (const path& one : others) {
+        const double apart = std::remainder(one.early - middle, static_cast<double>(size));
+        if (std::abs(apart) <= static_cast<double>(prefix) / 2 + static_cast<double>(reach))
+            made.d_paths.push_back({middle + apart, one.power});
+    }
     return made;
 }
 
-// A path costs as many samples as it lies outside, and a little for being near the edge.
+// A path costs as many samples as it lies outside, and a little for being near the edge:
+// more if it lies between two samples, since it then spreads over their neighbours.
 ptrdiff_t window_choice::shift(double delay) const
 {
+    std::vector<double> spreads;
+    for (const path& one : d_paths)
+        spreads.push_back(d_caution +
+                          0.04 * std::pow(std::sin(two_pi / 2 * (one.early + delay)), 2));
     const auto cost = [&](ptrdiff_t shift) {
         const double start = static_cast<double>(shift) - delay;
         double sum = 0;
-        for (const path& one : d_paths) {
+        for (size_t i = 0; i < d_paths.size(); ++i) {
+            const path& one = d_paths[i];
             const double outside =
                 std::max(start - one.early, one.early - start - static_cast<double>(d_prefix));
-            sum += one.power * (outside + std::sqrt(outside * outside + 0.04));
+            sum += one.power * (outside + std::sqrt(outside * outside + spreads[i]));
         }
         return sum;
     };

@@ -12,21 +12,23 @@ namespace gr::shaping
 class window_choice
 {
 public:
-    /// Entry i of `echoes` is the path for which the window begins i samples early, which up to
-    /// `cp_len` is harmless. None if no prefix would hold the paths, as with noise.
-    static std::optional<window_choice> of(const std::vector<sample>& echoes, size_t cp_len);
+    struct path {
+        double early; ///< how much the window begins early for it; up to cp_len is harmless
+        double power;
+    };
+
+    /// Entry i of `echoes` is the path that is i samples early, and `others` are not in there.
+    /// None if no prefix would hold the paths, as with noise.
+    static std::optional<window_choice> of(const std::vector<sample>& echoes, size_t cp_len,
+                                           const std::vector<path>& others = {});
 
     /// By how many samples the window should be later, if all paths come `delay` later.
     ptrdiff_t shift(double delay = 0) const;
 
 private:
-    struct path {
-        double early;
-        double power;
-    };
-
     ptrdiff_t d_prefix = 0;
     ptrdiff_t d_rough = 0;
+    double d_caution = 0; // against paths near the prefix's edges
     std::vector<path> d_paths;
 };
 

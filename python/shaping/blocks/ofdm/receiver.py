@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import blocks, digital, fft, gr
-from gnuradio.filter import fft_filter_ccf
+from gnuradio.filter import fir_filter_ccf
 
 from ... import _native
 from ...arguments import flag
@@ -137,7 +137,7 @@ class ofdm_receiver(gr.hier_block2):
         Its usual threshold needs 13 dB. This one passes some noise, which the cutter sorts out.
         """
         taps = np.eye(1, grid.fft_len)[0] - 1 / grid.fft_len
-        without_dc = fft_filter_ccf(decimation, taps.tolist())
+        without_dc = fir_filter_ccf(decimation, taps.tolist())  # an FFT filter holds bursts back
         size, prefix = grid.fft_len // decimation, max(grid.cp_len // decimation, 1)
         synchroniser = digital.ofdm_sync_sc_cfb(size, prefix, False, 0.2)
         self.connect(self, without_dc, synchroniser, blocks.null_sink(gr.sizeof_float))
