@@ -34,8 +34,8 @@ parameters:
 - id: sync_words
   label: Sync Words
   dtype: raw
-  default: ()
-  hide: ${ 'none' if len(sync_words) else 'part' }
+  default: None
+  hide: ${ 'part' if sync_words is None else 'none' }
 
 inputs:
 - label: in

@@ -113,7 +113,7 @@ templates:
     from gnuradio import shaping
   make: |-
     <%! from gnuradio.shaping.blocks.grc import code_of %>\
-    shaping.ofdm_transmitter(${code_of(link)}, ${fft_len}, ${cp_len}, ${packet_length_tag_key if data == 'tagged' else repr('')}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${rolloff}, pdus=${data == 'pdus'}, amplitude=${amplitude}, continuous=${continuous}, padding=${padding}${', latency=%s' % latency if data == 'stream' else ''})
+    shaping.ofdm_transmitter(${code_of(link)}, ${fft_len}, ${cp_len}, ${packet_length_tag_key if data == 'tagged' else repr('')}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${rolloff}, pdus=${data == 'pdus'}, amplitude=${amplitude}, continuous=${continuous}, padding=${padding}${', latency=%s' % latency if data == 'stream' and str(continuous) == 'False' else ''})
   callbacks:
   - |-
     <%! from gnuradio.shaping import grc_live as live %>\

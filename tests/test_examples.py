@@ -280,7 +280,7 @@ def test_entropy_follows_the_notch_and_carries_more_than_bit_loading(tmp_path, c
             ".throughput - 0.15 > display.readings()['bit loading'].throughput > 3.5"
         )
 
-    condition = f"({follows(10)}) if notch < 0 else (({follows(32)}) and self.set_notch(-15))"
+    condition = f"({follows(10)}) if notch == 10 else (({follows(32)}) and self.set_notch(10))"
     run(*RUNNER, compiled(EXAMPLES / "26_notch_slider.grc"), condition, home=tmp_path)
 
 
@@ -290,15 +290,17 @@ def test_entropy_follows_the_notch_and_carries_more_than_bit_loading(tmp_path, c
 )
 def test_a_file_goes_as_ofdm_between_two_radios_and_then_loaded(pair, device, air, rng, compiled):
     sender, receiver = (compiled(EXAMPLES / f"{name}.grc") for name in pair)
-    for loading in ((), ("--snr-file", "first.csv")):
+    saved = []
+    for loading in ((), ("--snr-file", "snr.csv")):
         (air.folder / "sent").write_bytes(data := rng.bytes(300_001))
         options = "-f", "915M", "--device", device, *loading
         for words in ((sender, "--source", "sent"), (receiver,)):
             status, out, err = finish(air.start(sys.executable, *words, *options))
             assert status == 0, out + err
         assert (air.folder / "received.bin").read_bytes() == data
-        (air.folder / "snr.csv").rename(air.folder / "first.csv")
+        saved.append((air.folder / "snr.csv").read_text())
         (air.folder / "air").unlink()
+    assert saved[0] == saved[1] != (air.folder / "snr.csv.new.csv").read_text()
 
 
 def test_datagrams_go_through_the_modem(tmp_path, rng, compiled):

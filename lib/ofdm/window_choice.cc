@@ -71,18 +71,23 @@ std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes
 // more if it lies between two samples, since it then spreads over their neighbours.
 ptrdiff_t window_choice::shift(double delay) const
 {
-    std::vector<double> spreads;
-    for (const path& one : d_paths)
-        spreads.push_back(d_caution +
-                          0.04 * std::pow(std::sin(two_pi / 2 * (one.early + delay)), 2));
+    std::vector<double> spreads, steps;
+    for (const path& one : d_paths) {
+        const double step =
+            std::pow(std::sin(two_pi / 4 * std::remainder(one.early + delay, 1)), 2);
+        steps.push_back(step);
+        spreads.push_back(d_caution + 0.6 * step * (1 - step));
+    }
     const auto cost = [&](ptrdiff_t shift) {
         const double start = static_cast<double>(shift) - delay;
         double sum = 0;
         for (size_t i = 0; i < d_paths.size(); ++i) {
-            const path& one = d_paths[i];
+            const double early = d_paths[i].early;
             const double outside =
-                std::max(start - one.early, one.early - start - static_cast<double>(d_prefix));
-            sum += one.power * (outside + std::sqrt(outside * outside + spreads[i]));
+                std::max(start - early, early - start - static_cast<double>(d_prefix));
+            const double whole = std::round(outside);
+            const double lost = std::max(whole + std::copysign(steps[i], outside - whole), 0.0);
+            sum += d_paths[i].power * (lost + spreads[i] / (1 + std::abs(outside)));
         }
         return sum;
     };

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from support import figures, random_bits, run_bytes
+from support import figures, noisy, random_bits, run_bytes
 from support.loading import over_carriers, selective_db
 
 MATCHERS = ("steered", "uniform")
@@ -186,6 +186,19 @@ def test_simulate_meets_the_gains_that_the_link_was_planned_for():
     link, least = Link.loaded(gains_db + 30, 2.0), capacity_db(gains_db, 2.0)
     curve = shaping.simulate(link, snr_db=[least + 0.2, least + 1.1], errors=4, max_frames=20)
     assert curve.fer.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("snr_db", [-1, 0, 1, 3])
+def test_on_qpsk_shaping_is_never_the_worse_choice(snr_db):
+    shaped, uniform = (Link.loaded([snr_db] * 48, None, own) for own in ("steered", "uniform"))
+    assert shaped.bits_per_symbol >= uniform.bits_per_symbol
+
+
+def test_a_carrier_that_is_off_has_no_measured_snr(rng):
+    link = Link.loaded([20, -np.inf, 15], 2.0, frame="short")
+    x = link.modulate(random_bits(rng, link.payload_bits))
+    carriers = shaping.measure(x, noisy(rng, x, 0.01), link).as_dict()["carriers"]
+    assert [own["snr_db"] is None for own in carriers] == [False, True, False]
 
 
 def test_the_commands_take_a_loaded_link(rng, tmp_path):

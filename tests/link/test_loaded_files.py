@@ -110,6 +110,12 @@ def test_snrs_are_read_from_arrays_and_from_a_column_with_decimal_commas(tmp_pat
     ("text", "message"),
     [
         ("", "2 to 4096"),
+        ("-2,20\n-1,20\n1,20\n", "decimal ones or part two columns"),
+        ("N/A\n20\n3", "line 1 has 'n/a'"),
+        ("2O\n20\n3", "line 1 has '2o'"),
+        ("snr_linear\n100\n3", "not in dB"),
+        ("carrier,SNR (lin)\n0,100\n1,3", "not in dB"),
+        ((FOLDER / "steered.json").read_text(), r"Link\.load\("),
         ("20\n1O\n3", "line 2 has '1o'"),
         ("carrier,snr_db\n1,20\n0,10", "out of order"),
         ("1 2 3\n4 5 6\n7 8 9", "one row or column"),

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, shaping
+from gnuradio import analog, blocks, gr, shaping
 from gnuradio.shaping import Link
 
 from support import messages_of, pdu, pdu_bytes, run_bytes, tag, tags_of
@@ -119,6 +119,18 @@ def test_locks_and_changes_of_the_link_neither_hang_nor_give_wrong_bytes():
             wait_until(lambda good=good: receiver.report().get("good", 0) > good + 20)
     steps = np.diff(np.array(sink.data(), int)) % 251
     assert np.count_nonzero(steps != 1) <= 3 * 6  # each lock empties three buffers of bytes
+
+
+def test_it_ends_with_the_stream_although_only_noise_follows(rng):
+    data, noise = rng.bytes(5000), analog.noise_source_c(analog.GR_GAUSSIAN, 0.01)
+    samples = sent(PLAIN, data)
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
+    joined = blocks.stream_mux(8, [len(samples), 2**31 - 1])
+    receiver = shaping.ofdm_receiver(PLAIN, end_with_stream=True)
+    flowgraph.connect(blocks.vector_source_c(samples, True), joined, receiver, sink)
+    flowgraph.connect(noise, (joined, 1))
+    flowgraph.run()
+    assert bytes(sink.data()) == data and joined.nitems_written(0) < 10**8
 
 
 def test_a_bad_message_is_told_and_changes_nothing(capfd):

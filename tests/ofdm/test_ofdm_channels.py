@@ -69,6 +69,21 @@ def test_other_grids_carry_a_file(grid, rng):
     assert received(link, samples, shaping.channel(24, 2, "offsets"), **grid).data == data
 
 
+@pytest.mark.parametrize("size", [0.03, 0.1])
+@pytest.mark.parametrize("delay", [-16, -12, 13, 16])
+def test_a_weak_echo_stays_within_the_prefix(size, delay, rng):
+    taps = np.r_[1, np.zeros(abs(delay) - 1), size][:: np.sign(delay)]
+    got = received(PLAIN, with_noise(rng, np.convolve(sent(PLAIN, rng.bytes(20_000)), taps), 30))
+    true_db = 30 + 20 * np.log10(abs(response(taps)))
+    assert max(np.mean(true_db - own["carrier_snr_db"]) for own in got.reports[:-1]) < 0.8
+
+
+@pytest.mark.parametrize("fft_len", [768, 2048, 8192])
+def test_a_burst_of_a_few_bytes_comes_out_of_a_large_fft(fft_len):
+    link, grid = Link(16, 2.0, code="nr", symbols=256), {"fft_len": fft_len, "cp_len": 64}
+    assert received(link, sent(link, b"short", **grid), **grid).data == b"short"
+
+
 def test_the_windows_follow_the_clock_through_a_long_frame(rng):
     link, data = Link(4, 0.5, "uniform"), rng.bytes(2000)
     samples = with_noise(rng, sent(link, data, cp_len=4), 6)

@@ -55,6 +55,11 @@ def test_it_follows_phase_and_clock_and_its_variances_are_true(full_words, most_
     assert tags_of(symbols, "frame_len") == [(4800 * frame, 4800) for frame in range(20)]
 
 
+def test_frames_without_sync_words_are_refused():
+    with pytest.raises(ValueError, match="sync_words is empty"):
+        shaping.ofdm_equaliser(sync_words=[])
+
+
 def test_a_known_row_is_not_put_out_and_tags_stay_with_their_rows(rng):
     x = noisy(rng, np.zeros((5, 48)), 1).astype(np.complex64)
     tags = [tag(0, "frame_len", 7), tag(3, "shaping_known", x[1]), tag(5, "mine")]

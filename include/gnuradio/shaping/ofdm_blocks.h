@@ -60,7 +60,9 @@ SHAPING_API gr::block_sptr ofdm_burster(const ofdm_grid& grid, size_t most_rows,
 
 /// Samples to the rows of frames, without prefixes, carrier offset and DC. Input 1 has the stock
 /// synchroniser's triggers, one for every `decimation` samples. They may be half a symbol off.
-SHAPING_API gr::block_sptr ofdm_cutter(const ofdm_grid& grid, size_t decimation);
+/// It ends with `last`, a block further on.
+SHAPING_API gr::block_sptr ofdm_cutter(const ofdm_grid& grid, size_t decimation,
+                                       const gr::block_sptr& last);
 
 /// A frame's rows after the FFT, from its sync words on, to its data symbols and their noise
 /// variances. The port "snr" gives each data carrier's SNR for each frame.

@@ -29,11 +29,11 @@ transform fft_of(size_t size)
 class cutter_block final : public roomy_block
 {
 public:
-    cutter_block(const ofdm_grid& grid, size_t decimation)
+    cutter_block(const ofdm_grid& grid, size_t decimation, const gr::block_sptr& last)
         : roomy_block("ofdm_cutter", gr::io_signature::makev(2, 2, {sizeof(gr_complex), 1}),
                       gr::io_signature::make(1, 1, static_cast<int>(grid.fft_len * sizeof(sample))),
                       {grid.period(), 1, sizeof(sample)}, {1, 1, grid.fft_len * sizeof(sample)}),
-          d_format(grid), d_size(grid.fft_len), d_words(grid.sync_words.size()),
+          d_format(grid), d_size(grid.fft_len), d_words(grid.sync_words.size()), d_last(last),
           d_cutter(grid, decimation, fft_of(grid.fft_len))
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -63,6 +63,9 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
+        // The scheduler passes an end back only through full buffers, which silence never fills.
+        if (const gr::block_sptr last = d_last.lock(); last && input_done(*last))
+            return WORK_DONE;
         if (!d_frame && !d_has_more)
             take(ninput_items, input_items);
         if (!d_frame) {
@@ -121,6 +124,7 @@ private:
     const ofdm_format d_format;
     const size_t d_size;
     const size_t d_words;
+    const std::weak_ptr<gr::block> d_last;
     ofdm_keys d_keys;
     frame_cutter d_cutter;
     std::optional<frame_cutter::frame> d_frame;
@@ -133,12 +137,12 @@ private:
 
 } // namespace
 
-gr::block_sptr ofdm_cutter(const ofdm_grid& grid, size_t decimation)
+gr::block_sptr ofdm_cutter(const ofdm_grid& grid, size_t decimation, const gr::block_sptr& last)
 {
     if (decimation == 0 || decimation > grid.fft_len)
         throw std::invalid_argument("decimation must be from 1 to fft_len");
     grid.check();
-    return gnuradio::make_block_sptr<cutter_block>(grid, decimation);
+    return gnuradio::make_block_sptr<cutter_block>(grid, decimation, last);
 }
 
 } // namespace gr::shaping

@@ -134,6 +134,8 @@ def _print(result: Measurement, as_json: bool) -> None:
                 f"{own.ngmi:.4f}",
                 f"{own.bit_error_rate:.2e}",
             )
+            if own.snr_db > -np.inf
+            else (at, "off", "", "", "")
             for at, own in zip(places, parts, strict=True)
         )
         print()

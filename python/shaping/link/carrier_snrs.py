@@ -18,6 +18,7 @@ from .planning.loading import MAX_CARRIERS
 
 _MOST_DB = 200
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)")
+_FOR_A_NUMBER = re.compile(r"n/?a|null|none|dead|off|[-?]|[+-]?\d[\w.,]{0,5}")  # and no title
 
 
 def checked_snrs(snr_db: ArrayLike) -> Floats:
@@ -65,7 +66,13 @@ def _named(values: dict[str, Any]) -> Any:
         raise ValueError(
             f"it has {', '.join(names)[:80] or 'nothing'}; name only one of them snr_db"
         )
+    _refuse_ratios(names[0])
     return values[names[0]]
+
+
+def _refuse_ratios(name: str) -> None:
+    if re.search(r"(?<![a-z])lin(ear)?(?![a-z])", name.lower()):
+        raise ValueError(f"its {name!r:.40} is not in dB; save 10 * log10 of it, as snr_db")
 
 
 def _of_table(table: Any) -> Any:
@@ -90,6 +97,8 @@ def _of_text(text: str) -> Any:
             fields = json.loads(text)
         except RecursionError:
             raise ValueError("its JSON is nested too deeply") from None
+        if {"format", "fingerprint"} <= fields.keys():
+            raise ValueError("this is a saved link, and not a list of SNRs; use Link.load()")
         return [-np.inf if snr is None else snr for snr in _named(fields)]
     text = re.sub(r"(?<=[\d.]) ?dB\b", "", text)
     lines = [line.partition("#")[0].strip(" ") for line in text.splitlines()]
@@ -99,6 +108,8 @@ def _of_text(text: str) -> Any:
     if len({len(row) for row in rows}) > 1:
         raise ValueError("its rows differ in length; with decimal commas, separate columns by ';'")
     table = np.array(rows)
+    if len(header) == 1 and re.match("snr|es.?n0", header[0]):
+        _refuse_ratios(header[0])
     if rows and len(header) == len(rows[0]) > 1 and len(rows) > 1:
         numbers = dict(zip(header, table.T, strict=True)).get("carrier", [])
         if (np.diff(numbers) <= 0).any():
@@ -106,7 +117,12 @@ def _of_text(text: str) -> Any:
         if any(re.search("snr|es.?n0", name) for name in header):
             return _named(dict(zip(header, table.T, strict=True)))
     may_be_decimals = re.fullmatch(r"([+-]?\d+,\d+\s*){2,}", "\n".join(lines[-len(rows) :]))
-    if may_be_decimals and len(header) != 2 and (np.diff(table[:, 0]) != 1).any():
+    if may_be_decimals and len(header) != 2 and ((steps := np.diff(table[:, 0])) != 1).any():
+        if not header and (steps > 0).all():
+            raise ValueError(
+                "its commas may be decimal ones or part two columns; put a first line "
+                "'carrier,snr_db' before two columns, or 'snr_db' before one"
+            )
         return np.array([float(line.replace(",", ".")) for line in may_be_decimals[0].split()])
     return _of_table(table)
 
@@ -123,7 +139,7 @@ def _rows(lines: list[str]) -> tuple[list[str], list[list[float]]]:
         while cells and not cells[-1]:
             cells.pop()
         found = [_NUMBER.fullmatch(cell.replace(",", ".")) for cell in cells]
-        if not any(found) and not rows:
+        if not any(found) and not rows and not (cells and all(map(_FOR_A_NUMBER.fullmatch, cells))):
             header = cells or header
         elif not all(found):
             cell = cells[found.index(None)]

@@ -116,7 +116,10 @@ class Measurement:
 
     @property
     def snr_db(self) -> float:
-        """Es/N0. Where carriers or symbols have variances of their own, their mean SNR."""
+        """Es/N0. Where carriers or symbols have variances of their own, their mean SNR. It is
+        -inf for a loaded link's carrier that is off."""
+        if not self._sent:
+            return -math.inf
         return 10 * math.log10(max(float(self._snrs.mean()), 1e-12))
 
     @property

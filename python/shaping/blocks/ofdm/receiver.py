@@ -25,7 +25,7 @@ def ofdm_equaliser(
     occupied_carriers: Any = None,
     pilot_carriers: Any = None,
     pilot_symbols: Any = None,
-    sync_words: Sequence[Any] = (None, None),
+    sync_words: Sequence[Any] | None = None,
 ) -> gr.block:
     """A block that equalises whole OFDM frames from their known symbols, never from decisions.
 
@@ -42,9 +42,12 @@ def ofdm_equaliser(
     """
     if not isinstance(frame_length_tag_key, str) or not frame_length_tag_key:
         raise ValueError("frame_length_tag_key must be a text, such as 'frame_len'")
+    if sync_words is None:
+        sync_words = None, None
     if not isinstance(sync_words, (list, tuple, np.ndarray)):
         raise TypeError("sync_words must be a list of sync words, such as (sync_word1, sync_word2)")
-    words = list(sync_words) or [None, None]
+    if not (words := list(sync_words)):
+        raise ValueError("sync_words is empty, but it learns the channel from a frame's sync words")
     grid = grid_of(fft_len, cp_len, occupied_carriers, pilot_carriers, pilot_symbols, words)
     return _native.ofdm_equaliser(grid.native, frame_length_tag_key)
 
@@ -117,7 +120,7 @@ class ofdm_receiver(gr.hier_block2):
             grid.native, list(map(native, links)), kind, key, end_with_stream
         )
         decimation = _decimation(grid.fft_len)
-        cutter = _native.ofdm_cutter(grid.native, decimation)
+        cutter = _native.ofdm_cutter(grid.native, decimation, self._deframer)
         forward = fft.fft_vcc(grid.fft_len, True, (), True)
         equaliser = _native.ofdm_equaliser(grid.native, _native.OFDM_LENGTH_KEY)
         self.connect(self._triggers(grid, decimation), (cutter, 1))

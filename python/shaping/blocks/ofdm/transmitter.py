@@ -84,7 +84,9 @@ class ofdm_transmitter(gr.hier_block2):
         latency = real("latency, in seconds,", latency, 0, 3600)
         if (pdus or key) and latency != _LATENCY:
             raise ValueError("latency is for a plain stream; packets never wait, so leave it out")
-        common = grid.native, native(link), flag("continuous", continuous)
+        if flag("continuous", continuous) and latency != _LATENCY:
+            raise ValueError("latency is for bursts; with continuous=True nothing waits")
+        common = grid.native, native(link), continuous
         self._framer: _native.ofdm_framer
         if pdus:
             self._framer = _native.ofdm_pdu_framer(*common)

@@ -116,7 +116,8 @@ def _print(link: dict[str, Any], per_bit: bool) -> None:
     title = "{modulation}, {matcher}, {bits_per_symbol:.3f} bit/symbol, code {code}"
     if link["matcher"] != "uniform" and link["parity"] != "signs":
         title += ", parity on {parity}"
-    title += ", bit order {bit_order}, on {channel}" * (link["channel"] != "awgn")
+    if link["channel"] != "awgn":
+        title += ", bit order {bit_order}" * bool(link["bit_order"]) + ", on {channel}"
     title += ", peaks reduced to {peak_limit_db} dB" * (link["peak_limit_db"] is not None)
     print(title.format(**link))
     cells = {

@@ -11,7 +11,7 @@ from ...arguments import Flags, Floats
 from ...targets import exact
 from ..codes.code import Code
 from .carrier_classes import BIT, STEPS_PER_DB, classes
-from .loading import DEEPEST, Choice, Search
+from .loading import DEEPEST, Choice, best_choices
 from .loading_codes import CodeChoice
 from .nr_code import is_nr
 
@@ -65,18 +65,22 @@ def make_loaded_plan(
     gains = np.rint((snr_db - best_db).clip(-1000) * STEPS_PER_DB).astype(np.int64).clip(-DEEPEST)
     if rate is None:
         snr = int(np.floor((best_db - margin_db) * STEPS_PER_DB))
-        choice = Search(gains, shaped, None, snr).best(codes)
-        if choice is None or choice.payload < LEAST_RATE * BIT * len(gains):
+        choices = best_choices(gains, shaped, None, snr, codes)
+        if not choices or choices[0].payload < LEAST_RATE * BIT * len(gains):
             raise ValueError(
                 f"snr_db, at {best_db:.1f} dB on the best carrier, bears less than {LEAST_RATE} "
                 f"bit a symbol with margin_db={margin_db:g} and this code; raise the power, or "
                 "leave out the weakest carriers"
             )
     else:
-        choice = Search(gains, shaped, int(np.ceil(rate * len(gains) * BIT)), None).best(codes)
-        if choice is None:
+        choices = best_choices(gains, shaped, int(np.ceil(rate * len(gains) * BIT)), None, codes)
+        if not choices:
             raise ValueError(_why_not(rate, gains > -DEEPEST, shaped, codes))
-    return _plan_of(choice, rate is not None), best_db - choice.needed / STEPS_PER_DB
+    plan, needed = min(
+        ((_plan_of(choice, rate is not None), choice.needed) for choice in choices),
+        key=lambda own: own[1] if rate else -own[0].payload_bits / own[0].rows,
+    )
+    return plan, best_db - needed / STEPS_PER_DB
 
 
 def _why_not(rate: float, is_alive: Flags, shaped: bool, codes: Sequence[CodeChoice]) -> str:

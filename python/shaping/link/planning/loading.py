@@ -157,5 +157,17 @@ class Search:
         return Choice(code, own, powers, load, payload, snr_range.start + first)
 
 
+def best_choices(
+    gains: Integers, shaped: bool, payload: int | None, snr: int | None, codes: Sequence[CodeChoice]
+) -> list[Choice]:
+    """Where most carriers have QPSK, shaping gains less than its search may miss. So the best
+    uniform choice then follows."""
+    found = [best := Search(gains, shaped, payload, snr).best(codes)]
+    if shaped and best and 2 * best.load.bits < 3 * best.load.values:
+        place = codes.index(best.code)
+        found.append(Search(gains, False, payload, snr).best(codes[max(place - 1, 0) : place + 2]))
+    return [own for own in found if own]
+
+
 def _rank(choice: Choice) -> tuple[int, int]:
     return -choice.payload, choice.needed
