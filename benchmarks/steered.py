@@ -28,6 +28,7 @@ def run():
                 f"  {size} amplitudes, n = 256, 1024, 16384: energy gap",
                 *(f"{g:.3f}" for g in gaps),
             )
+        block_lengths()
         design_cost()
         loss_against_speed()
 
@@ -79,6 +80,27 @@ def stream_jobs(name, design, packed, folder):
         design.encode(bits), symbols, lambda: [shaping.dematcher_bb(design, packed)], folder
     )
     return {f"{name} encode": (matching, symbols), f"{name} decode": (dematching, symbols)}
+
+
+def block_lengths():
+    """16-QAM at 3.4 bit, with one wrong symbol in each of 200 blocks."""
+    points = shaping.Constellation("qam16").points
+    shares = mb(2, 0.7)[(abs(np.c_[points.real, points.imag]) > 2).astype(int)]
+    target, rows = shares.prod(1) / 4, np.arange(200)
+    neighbours = abs(points[:, None] - points).argsort(1, kind="stable")[:, 1]
+    for n in (64, 256, 1024, 4096, 65536):
+        design, rng = steered(target, n), np.random.default_rng(0)
+        bits = rng.integers(0, 2, (len(rows), design.m), np.uint8)
+        any_point, near = design.encode(bits), design.encode(bits)
+        at = rows, rng.integers(0, n, len(rows))
+        any_point[at] ^= rng.integers(1, 16, len(rows), np.uint8)
+        near[at] = neighbours[near[at]]
+        back, ok = design.decode(any_point)
+        print(
+            f"  n = {n}: m = {design.m}, rate loss {design.rate_loss:.3f}, "
+            f"{(back != bits).sum(1).mean():.0f} wrong bits; noticed {1 - ok.mean():.0%}, "
+            f"or {1 - design.decode(near)[1].mean():.0%} for a neighbour"
+        )
 
 
 def design_cost():

@@ -293,7 +293,7 @@ def test_a_file_goes_as_ofdm_between_two_radios_and_then_loaded(pair, device, ai
     saved = []
     for loading in ((), ("--snr-file", "snr.csv")):
         (air.folder / "sent").write_bytes(data := rng.bytes(300_001))
-        options = "-f", "915M", "--device", device, *loading
+        options = "-f", "915M", "--samp-rate", "2M", "--device", device, *loading
         for words in ((sender, "--source", "sent"), (receiver,)):
             status, out, err = finish(air.start(sys.executable, *words, *options))
             assert status == 0, out + err
