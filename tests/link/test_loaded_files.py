@@ -86,6 +86,7 @@ def test_the_loader_of_designs_points_to_that_of_links():
         "carrier,snr_db\n0,20.5\n1,-inf\n2,3.25\n",
         "Measured at noon\r\n\r\nSNR (dB);Carrier\r\n20,5;0\r\n-Inf;1\r\n3,25;2\r\n",
         "20.5 -inf 3.25",
+        "carrier,snr_db,remark\n-,dB,-\n0,20.5,fine\n1,-inf,\n2,3.25,weak\n",
         "20.5 dB\n\u2212inf\n3.25 dB # edge\n",
         "-1\t20.5\n1\t-inf\n2\t3.25",
         "[20.5, null, 3.25]",
@@ -111,6 +112,8 @@ def test_snrs_are_read_from_arrays_and_from_a_column_with_decimal_commas(tmp_pat
     [
         ("", "2 to 4096"),
         ("-2,20\n-1,20\n1,20\n", "decimal ones or part two columns"),
+        ("carrier,snr_db\n0,\n1,\n", "line 2 has ''"),
+        ("carrier\n0\n1\n", "no snr_db"),
         ("N/A\n20\n3", "line 1 has 'n/a'"),
         ("2O\n20\n3", "line 1 has '2o'"),
         ("snr_linear\n100\n3", "not in dB"),

@@ -6,6 +6,7 @@ import io
 import json
 import re
 import unicodedata
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..targets.array_files import named_arrays
 from .planning.loading import MAX_CARRIERS
 
 _MOST_DB = 200
+_SNR = re.compile("snr|es.?n0")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)")
 _FOR_A_NUMBER = re.compile(r"n/?a|null|none|dead|off|[-?]|[+-]?\d[\w.,]{0,5}")  # and no title
 
@@ -61,7 +63,7 @@ def read_carrier_snrs(path: PathLike) -> Floats:
 
 
 def _named(values: dict[str, Any]) -> Any:
-    names = [name for name in values if re.search("snr|es.?n0", name.lower())] or list(values)
+    names = [name for name in values if _SNR.search(name.lower())] or list(values)
     if len(names) != 1:
         raise ValueError(
             f"it has {', '.join(names)[:80] or 'nothing'}; name only one of them snr_db"
@@ -107,14 +109,16 @@ def _of_text(text: str) -> Any:
     header, rows = _rows(lines)
     if len({len(row) for row in rows}) > 1:
         raise ValueError("its rows differ in length; with decimal commas, separate columns by ';'")
+    if header in (["carrier"], ["frequency"]):
+        raise ValueError(f"it has only the column {header[0]}, and no snr_db")
     table = np.array(rows)
-    if len(header) == 1 and re.match("snr|es.?n0", header[0]):
+    if len(header) == 1 and _SNR.match(header[0]):
         _refuse_ratios(header[0])
     if rows and len(header) == len(rows[0]) > 1 and len(rows) > 1:
         numbers = dict(zip(header, table.T, strict=True)).get("carrier", [])
         if (np.diff(numbers) <= 0).any():
             raise ValueError("its carriers are out of order; sort the lines by carrier")
-        if any(re.search("snr|es.?n0", name) for name in header):
+        if any(map(_SNR.search, header)):
             return _named(dict(zip(header, table.T, strict=True)))
     may_be_decimals = re.fullmatch(r"([+-]?\d+,\d+\s*){2,}", "\n".join(lines[-len(rows) :]))
     if may_be_decimals and len(header) != 2 and ((steps := np.diff(table[:, 0])) != 1).any():
@@ -125,6 +129,10 @@ def _of_text(text: str) -> Any:
             )
         return np.array([float(line.replace(",", ".")) for line in may_be_decimals[0].split()])
     return _of_table(table)
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell.replace(",", ".")))
 
 
 def _rows(lines: list[str]) -> tuple[list[str], list[list[float]]]:
@@ -138,12 +146,22 @@ def _rows(lines: list[str]) -> tuple[list[str], list[list[float]]]:
         cells = [cell.strip().lower() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        found = [_NUMBER.fullmatch(cell.replace(",", ".")) for cell in cells]
-        if not any(found) and not rows and not (cells and all(map(_FOR_A_NUMBER.fullmatch, cells))):
-            header = cells or header
-        elif not all(found):
-            cell = cells[found.index(None)]
-            raise ValueError(f"line {number} has {cell!r:.40} where a number such as 12.5 belongs")
-        elif cells:
-            rows.append([float(match[0]) for match in found if match])
+        is_named = len(header) > 1 and any(map(_SNR.search, header))
+        is_first_value = len(cells) == 1 and _FOR_A_NUMBER.fullmatch(cells[0])
+        if not (rows or is_first_value or any(map(_is_number, cells))):
+            are_units = is_named and not any(map(_SNR.search, cells))
+            header = header if are_units else cells or header
+            continue
+        if cells and is_named and len(cells) <= len(header):  # other columns may hold anything
+            cells = [
+                cell if _SNR.search(name) or name == "carrier" else "0"
+                for name, cell in zip_longest(header, cells, fillvalue="")
+            ]
+        for cell in cells:
+            if not _is_number(cell):
+                raise ValueError(
+                    f"line {number} has {cell!r:.40} where a number such as 12.5 belongs"
+                )
+        if cells:
+            rows.append([float(cell.replace(",", ".")) for cell in cells])
     return header, rows
