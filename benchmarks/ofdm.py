@@ -28,7 +28,8 @@ CYCLE = 20_000  # samples
 def echo_cases(cp_len):
     """Taps, none of them later than the prefix."""
     yield "no echoes", np.ones(1)
-    for size in (1, 0.5, 2):
+    yield "one of size 1, 4 samples within", np.r_[1, np.zeros(cp_len - 5), 1j]
+    for size in (1, 0.5, 2, 0.1):
         yield f"one of size {size} at the prefix's end", np.r_[1, np.zeros(cp_len - 1), 1j * size]
     for seed in (0, 1):
         yield (
@@ -61,6 +62,7 @@ def loss_db(make_link, taps, impairments="offsets", fft_len=64, cp_len=16):
         taps = taps / np.sqrt(np.mean(abs(response(taps, band, fft_len)) ** 2))
         gains = abs(response(taps, carriers, fft_len)).clip(1e-6) ** 2
     edges = droop()[np.rint(128 * np.abs(carriers) / fft_len).astype(int)]
+    edges = np.ones_like(edges) if impairments == "none" else edges
     link = make_link(10 * np.log10(gains * edges.mean(1)))
     rows, columns = np.divmod(np.arange(link.symbols), len(carriers))
     times = rng.integers(0, CYCLE, (FRAMES, 1)) + rows * (fft_len + cp_len) * 25 // 24
@@ -86,7 +88,8 @@ def losses():
         "64-QAM at 4 bit": lambda _: shaping.Link(64, 4.0, "steered", code="3/4"),
     }
     print(f"  {'':<40}{''.join(f'{name:>17}' for name in links)}   goal: 0.8")
-    cases = [(name, taps, "offsets") for name, taps in echo_cases(16)] + [("all", [1], "all")]
+    cases = [(name, taps, "offsets") for name, taps in echo_cases(16)]
+    cases += [("size 1 at the end, without offsets", cases[2][1], "none"), ("all", [1], "all")]
     for name, *case in cases:
         print(f"  {name:<40}" + "".join(f"{loss_db(own, *case):>17}" for own in links.values()))
     _, taps = list(echo_cases(16))[-1]
@@ -98,6 +101,8 @@ def losses():
         ),
     }.items():
         print(f"  TDL-C300, {name:<30}{loss_db(make, taps):>17}")
+    found = loss_db(lambda snr_db: shaping.Link.loaded(snr_db, 6.0), taps, cp_len=24)
+    print(f"  TDL-C300, {'loaded at 6 bit, cp_len 24':<30}{found:>17}")
     for fft_len in (256, 1024):
         _, taps = list(echo_cases(fft_len // 8))[-1]
         found = loss_db(links["loaded at 4 bit"], taps, "offsets", fft_len, fft_len // 8)
@@ -197,6 +202,7 @@ def beside_one_carrier():
 
 
 def run():
+    gr.logging().set_default_level(gr.log_levels.err)  # each search loses frames
     for part in (speeds, beside_one_carrier, detection, losses):
         if part.__name__ in os.environ.get("OFDM_PARTS", part.__name__):
             part()
