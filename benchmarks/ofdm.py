@@ -95,14 +95,14 @@ def losses():
     _, taps = list(echo_cases(16))[-1]
     for name, make in {
         "loaded at 1.5 bit": lambda snr_db: shaping.Link.loaded(snr_db, 1.5),
-        "loaded at 6 bit": lambda snr_db: shaping.Link.loaded(snr_db, 6.0),
         "loaded, 5G, 576 symbols": lambda snrs: shaping.Link.loaded(
             snrs, 4, code="nr", symbols=576
         ),
+        "loaded at 6 bit": lambda snr_db: shaping.Link.loaded(snr_db, 6.0),
     }.items():
         print(f"  TDL-C300, {name:<30}{loss_db(make, taps):>17}")
-    found = loss_db(lambda snr_db: shaping.Link.loaded(snr_db, 6.0), taps, cp_len=24)
-    print(f"  TDL-C300, {'loaded at 6 bit, cp_len 24':<30}{found:>17}")
+    found = loss_db(lambda snr_db: shaping.Link.loaded(snr_db, 6.0), taps, "none")
+    print(f"  TDL-C300, {'the same without offsets':<30}{found:>17}")
     for fft_len in (256, 1024):
         _, taps = list(echo_cases(fft_len // 8))[-1]
         found = loss_db(links["loaded at 4 bit"], taps, "offsets", fft_len, fft_len // 8)
