@@ -9,6 +9,8 @@ import numpy as np
 from gnuradio import shaping
 from scipy import sparse
 
+from tests.support.codes import regular_matrix
+
 from . import measure, srsran
 
 # k, n, the SNR of QPSK in dB, and the goal as a multiple of the peer's speed.
@@ -34,6 +36,7 @@ def run():
             compare(code, snr_db, library, goal)
         for columns in (1440, 11520, 65536):
             unstructured(columns)
+        preparing()
     shaping.set_simd_target(best)
 
 
@@ -122,3 +125,15 @@ def unstructured(columns):
     measure.report(label, ours.speed, theirs.speed, "Mbit/s", "5G", 0.25)
     print(f"    {ours.wrong} of {ours.frames} frames wrong; ready in {seconds:.2f} s")
     print(f"    one frame a call: {alone.speed / 1e6:.1f} Mbit/s")
+
+
+def preparing():
+    """At rate 1/2. The last one is too dense."""
+    for weight in (3, 4, 5, 6, 8):
+        matrix, start = regular_matrix(65536, weight, 2 * weight), time.thread_time()
+        try:
+            shaping.Ldpc.from_matrix(matrix)
+            outcome = "ready"
+        except ValueError:
+            outcome = "refused"
+        print(f"  65536 columns of {weight} ones: {outcome} in {time.thread_time() - start:.1f} s")

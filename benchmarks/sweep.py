@@ -6,7 +6,10 @@ SEEDS sets how many for qam64-4.0, and MODES which others get one.
 
 import os
 import statistics
+import tempfile
 import time
+from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 from gnuradio import shaping
@@ -14,6 +17,8 @@ from gnuradio.shaping.modem.sweep.plan import SPAN_DB, STEP_DB
 from gnuradio.shaping.modem.sweep.result import SweepResult
 from gnuradio.shaping.modem.sweep.sender import sender_of
 from gnuradio.shaping.modem.sweep.tally import Tally
+
+from tests.support import air
 
 OTHERS = "qam16-2.4 qam256-6.0 qam16-2.4-peak qam64-4.0-peak qam256-6.0-peak"
 PERIOD = 100  # of the carrier offset, in samples
@@ -32,6 +37,25 @@ def run():
         )
     for name in os.environ.get("MODES", OTHERS).split():
         sweep(name, 0)
+    through_drivers()
+
+
+def through_drivers():
+    """The amplitude suits the stand-ins' noise."""
+    if not air.isolation():
+        print(f"  {air.NO_NAMESPACE}")
+        return
+    level = "--amplitude", 0.1
+    for radio, steps in (
+        (air.HACKRF, [("send", *level), ("receive",)]),
+        (air.USRP, [("send", *level), ("receive",)]),
+        (air.USRP, [("loop", *level)]),
+    ):
+        with tempfile.TemporaryDirectory() as folder, closing(air.Air(Path(folder))) as own:
+            for step in steps:
+                _, out, err = air.finish(own.start("gr_shaping", "sweep", *step, *radio))
+        lines = [line for line in out.splitlines() if "gain of" in line.lower()]
+        print(f"  {radio[1]}, {steps[-1][0]}: {' '.join(lines) or err}")
 
 
 def sweep(name, seed):
