@@ -61,6 +61,7 @@ frame_header ofdm_header::context(size_t segment) const
 ofdm_format::ofdm_format(const ofdm_grid& grid) : d_carriers(grid.data_carriers.size())
 {
     grid.check();
+    d_most_data_rows = std::min(most_cells / grid.fft_len, ofdm_header::most_data_rows);
     std::array<size_t, 2> by_parity{};
     for (size_t carrier = 0; carrier < grid.fft_len; ++carrier)
         by_parity[carrier % 2] += grid.sync_words.front()[carrier] != sample() ? 1 : 0;
@@ -69,7 +70,6 @@ ofdm_format::ofdm_format(const ofdm_grid& grid) : d_carriers(grid.data_carriers.
                                     "every other carrier, and only there");
     if (d_carriers < 8)
         throw std::invalid_argument("occupied_carriers must list 8 carriers or more");
-    d_most_data_rows = std::min(most_cells / grid.fft_len, ofdm_header::most_data_rows);
     size_t step = d_carriers * 618 / 1000;
     while (std::gcd(step, d_carriers) != 1)
         ++step;

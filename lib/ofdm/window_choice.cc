@@ -20,6 +20,8 @@ std::optional<window_choice> window_choice::of(const std::vector<sample>& echoes
     window_choice made;
     const auto size = static_cast<ptrdiff_t>(echoes.size());
     const ptrdiff_t prefix = made.d_prefix = static_cast<ptrdiff_t>(cp_len);
+    if (size <= 0)
+        return {};
     const auto power = [&](ptrdiff_t early) {
         return std::norm(std::complex<double>(echoes[(early + 2 * size) % size]));
     };
