@@ -8,6 +8,7 @@ import select
 import socket
 import subprocess
 import sys
+import zlib
 
 import numpy as np
 import pytest
@@ -79,7 +80,8 @@ def compiled(tmp_path_factory):
     shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
 
     def script_of(flowgraph):
-        folder = shared / f"compiled-{flowgraph.parent.name}"
+        # Two workers' temporary folders can have the same name.
+        folder = shared / f"compiled-{zlib.crc32(bytes(flowgraph.parent)):x}"
         with folder.with_suffix(".lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not folder.exists():
