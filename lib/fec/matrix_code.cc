@@ -2,22 +2,16 @@
 #include "fec/matrix_code.h"
 
 #include "description.h"
+#include "require.h"
 
 #include <algorithm>
 #include <numeric>
-#include <stdexcept>
 #include <utility>
 
 namespace gr::shaping
 {
 namespace
 {
-
-void require(bool holds, const char* message)
-{
-    if (!holds)
-        throw std::invalid_argument(message);
-}
 
 // Rows without a block are left out.
 graph graph_of(const parity_matrix& matrix)

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/any_points.h"
 
+#include "require.h"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <numeric>
 #include <set>
-#include <stdexcept>
 
 namespace gr::shaping
 {
@@ -14,12 +15,6 @@ namespace
 {
 
 constexpr size_t max_groups = 256;
-
-void require(bool condition, const char* rule)
-{
-    if (!condition)
-        throw std::invalid_argument(rule);
-}
 
 void check(size_t word_bits, const link::point_plan& plan)
 {

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/carriers.h"
 
+#include "require.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <stdexcept>
 
 namespace gr::shaping
 {
@@ -17,12 +18,6 @@ constexpr size_t most_symbols = size_t{1} << 24;
 constexpr size_t most_sections = 16;
 constexpr size_t zero_runs = 64;
 constexpr float certain_zero = -35;
-
-void require(bool holds, const char* rule)
-{
-    if (!holds)
-        throw std::invalid_argument(rule);
-}
 
 // Returns those that are in no group.
 std::vector<size_t> check_carriers(const link::carrier_plan& plan)

@@ -1,24 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/quadrant.h"
 
+#include "require.h"
+
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 #include <numeric>
 #include <set>
-#include <stdexcept>
 #include <utility>
 
 namespace gr::shaping
 {
 namespace
 {
-
-void require(bool condition, const char* rule)
-{
-    if (!condition)
-        throw std::invalid_argument(rule);
-}
 
 uint8_t place_among(std::vector<float>& values, float value)
 {

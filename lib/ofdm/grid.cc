@@ -1,20 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/grid.h"
 
-#include <stdexcept>
+#include "require.h"
 
 namespace gr::shaping
 {
-namespace
-{
-
-void require(bool holds, const char* rule)
-{
-    if (!holds)
-        throw std::invalid_argument(rule);
-}
-
-} // namespace
 
 void ofdm_grid::check() const
 {
