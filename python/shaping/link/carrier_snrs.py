@@ -115,11 +115,11 @@ def _of_text(text: str) -> Any:
     if len(header) == 1 and _SNR.match(header[0]):
         _refuse_ratios(header[0])
     if rows and len(header) == len(rows[0]) > 1 and len(rows) > 1:
-        numbers = dict(zip(header, table.T, strict=True)).get("carrier", [])
-        if (np.diff(numbers) <= 0).any():
+        columns = dict(zip(header, table.T, strict=True))
+        if (np.diff(columns.get("carrier", [])) <= 0).any():
             raise ValueError("its carriers are out of order; sort the lines by carrier")
         if any(map(_SNR.search, header)):
-            return _named(dict(zip(header, table.T, strict=True)))
+            return _named(columns)
     may_be_decimals = re.fullmatch(r"([+-]?\d+,\d+\s*){2,}", "\n".join(lines[-len(rows) :]))
     if may_be_decimals and len(header) != 2 and ((steps := np.diff(table[:, 0])) != 1).any():
         if not header and (steps > 0).all():

@@ -140,8 +140,8 @@ class loader(_SnrBlock):
 
     def _follow(self) -> None:
         # Messages that have waited while the last link was planned are only averaged.
-        snr_db = self.snr_db() if self._frames >= (self._recent.maxlen or 1) else None
-        if snr_db is None or self.nmsgs(_SNR) > 0:
+        is_due = self._frames >= (self._recent.maxlen or 1) and not self.nmsgs(_SNR)
+        if not is_due or (snr_db := self.snr_db()) is None:
             return
         self._frames, margin_db = 0, self._margin_db
         bits = np.log2(1 + 10 ** (snr_db / 10))
