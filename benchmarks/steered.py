@@ -143,7 +143,7 @@ def loss_against_speed():
             )
             for n, point in points.items():
                 # The lines cross, so each has a side, and its own colour.
-                right = name != "ccdm"
+                right = name not in ("ccdm", "steered")
                 axes.annotate(
                     n,
                     point,
